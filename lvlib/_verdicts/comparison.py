@@ -7,20 +7,19 @@ import sympy
 
 from .._analysis import Identity, at_params, substitute
 from .._model import Value
-from .case import AT_FILE_VALUES, Case, Evidence, for_all_values
-from .place import Place
+from .context import ClaimContext, Evidence, for_all_values
+from .printed_point import PrintedPoint
 from .slips import agrees, how_far, is_slip
 from .typeset import decimal, is_short, math, neat, settings
 
 IDENTICAL = "the printed formula is identical to ours"
-AGREES = "it agrees at the file's values, to the digits printed"
 
 
 @dataclass(frozen=True)
 class Comparison:
     """`identity` is None if the two were compared only as numbers, at the file's values."""
 
-    case: Case
+    context: ClaimContext
     value: Value
     printed: sympy.Expr  # `value` and ours, both at the claim's point
     actual: sympy.Expr
@@ -28,7 +27,7 @@ class Comparison:
 
     @property
     def numbers(self) -> tuple[float, float]:
-        return self.case.file_value(self.printed), self.case.file_value(self.actual)
+        return self.context.file_value(self.printed), self.context.file_value(self.actual)
 
     def __bool__(self) -> bool:
         if self.identity is None:
@@ -42,26 +41,27 @@ class Comparison:
     def evidence(self) -> Evidence:
         """The check as printed, and its basis."""
         if self.identity is None:
-            return AT_FILE_VALUES | {"printed": {AGREES: bool(self)}}
+            check = f"it agrees at {self.context.whose} values, to the digits printed"
+            return self.context.at_values | {"printed": {check: bool(self)}}
         return for_all_values(self.identity) | {"printed": {IDENTICAL: bool(self)}}
 
     def contrast(self, ours: str = "") -> str:
         """Ours, and then the printed one if that is wrong: "2.378, not 238, which is ..."."""
-        ours = ours or self.case.typeset(self.actual)
+        ours = ours or self.context.typeset(self.actual)
         if self:
             return ours
         shown, (printed, _) = self.value.shown, self.numbers
         theirs = math(shown) if is_short(shown) else "the printed formula"
         if not shown.is_number and printed == printed:
-            theirs += f" = {decimal(at_params(self.case.model, self.printed))}"
+            theirs += f" = {decimal(at_params(self.context.model, self.printed))}"
         return f"{ours}, not {theirs}{how_far(*self.numbers)}"
 
     def coincidence(self) -> str:
         """Values at which two formulas part, if they agree at the file's; otherwise ""."""
         if self or not agrees(*self.numbers, 0):
             return ""
-        model, text = self.case.model, " They agree at the file's values"
-        used = self.case.with_fixed_values(sympy.Tuple(self.printed, self.actual)).free_symbols
+        model, text = self.context.model, f" They agree at {self.context.whose} values"
+        used = self.context.with_fixed_values(sympy.Tuple(self.printed, self.actual)).free_symbols
         for factor in (2, 0.5, 10, 0.1):
             for key in (key for key in model.params if sympy.Symbol(key) in used):
                 moved = {key: model.params[key] * factor or factor}
@@ -72,25 +72,27 @@ class Comparison:
         return f"{text}, but not at all others."
 
 
-def compare(place: Place, value: Value, actual: sympy.Expr, as_number: bool) -> Comparison:
+def compare(claimed: PrintedPoint, value: Value, actual: sympy.Expr, as_number: bool) -> Comparison:
     """A formula must be identical to `actual` at the point, and a number agree as printed."""
-    case = place.case
-    printed, ours = place.evaluate_at_point(value.expr), place.evaluate_at_point(actual)
+    context = claimed.context
+    printed, ours = claimed.evaluate_at_point(value.expr), claimed.evaluate_at_point(actual)
     if ours.args and not as_number:
         ours = min(neat(ours), ours, key=sympy.count_ops)
-    if (as_number or value.rounding) and at_params(case.model, ours - printed).is_number:
-        return Comparison(case, value, printed, ours, None)
-    gaps = (substitute(actual - value.expr, point) for point in place.symbolic_readings())
-    identity = any_zero(case, gaps, place.sides)
-    if identity or place.has_formulas:
-        if not identity and place.is_numerical and place.meant and place.formulas:
-            printed, ours = (substitute(each, place.formulas) for each in (value.expr, actual))
+    if (as_number or value.rounding) and at_params(context.model, ours - printed).is_number:
+        return Comparison(context, value, printed, ours, None)
+    gaps = (substitute(actual - value.expr, point) for point in claimed.symbolic_readings())
+    identity = any_zero(context, gaps, claimed.sides)
+    if identity or claimed.has_formulas:
+        if not identity and claimed.is_numerical and claimed.meant and claimed.formulas:
+            printed, ours = (substitute(each, claimed.formulas) for each in (value.expr, actual))
             ours = neat(ours)
-        return Comparison(case, value, printed, ours, identity)
-    return Comparison(case, value, printed, ours, None)
+        return Comparison(context, value, printed, ours, identity)
+    return Comparison(context, value, printed, ours, None)
 
 
-def any_zero(case: Case, exprs: Iterable[sympy.Expr], where: Sequence[sympy.Expr] = ()) -> Identity:
+def any_zero(
+    context: ClaimContext, exprs: Iterable[sympy.Expr], where: Sequence[sympy.Expr] = ()
+) -> Identity:
     """The first of `exprs` that is identically zero decides."""
-    found = (case.is_zero(expr, where) for expr in exprs)
+    found = (context.is_zero(expr, where) for expr in exprs)
     return next(filter(None, found), Identity(False, "counterexample"))

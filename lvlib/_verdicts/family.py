@@ -4,27 +4,27 @@ import random
 from collections.abc import Iterator, Mapping
 
 from .._analysis import evaluate
-from .place import Numbers, Place
+from .printed_point import Numbers, PrintedPoint
 
 MEMBERS = 60
 
 
-def members(place: Place) -> Iterator[Numbers]:
+def members(claimed: PrintedPoint) -> Iterator[Numbers]:
     """Round members over many decades. They are non-negative, if the family has such."""
     draw, choices = random.Random(0), []
     for attempt in range(5 * MEMBERS):
         reach = min(1 + attempt // 6, 9)
         sizes = [
-            float(f"{draw.choice((1, 2, 5))}e{draw.randint(-reach, reach)}") for _ in place.free
+            float(f"{draw.choice((1, 2, 5))}e{draw.randint(-reach, reach)}") for _ in claimed.free
         ]
-        choices.append(dict(zip(place.free, sizes, strict=True)))
-    points = [place.numbers, *filter(None, (member_at(place, choice) for choice in choices))]
+        choices.append(dict(zip(claimed.free, sizes, strict=True)))
+    points = [claimed.numbers, *filter(None, (member_at(claimed, choice) for choice in choices))]
     yield from ([point for point in points if min(point.values()) >= 0] or points)[:MEMBERS]
 
 
-def member_at(place: Place, free: Mapping[str, float]) -> Numbers | None:
+def member_at(claimed: PrintedPoint, free: Mapping[str, float]) -> Numbers | None:
     """The member with these values of the free states, unless the model is not defined there."""
-    model = place.case.model
-    point = {x.name: evaluate(v, {**model.params, **free})[0] for x, v in place.point.items()}
+    model = claimed.context.model
+    point = {x.name: evaluate(v, {**model.params, **free})[0] for x, v in claimed.point.items()}
     rates = (evaluate(rate, {**model.params, **point})[0] for rate in model.equations.values())
     return point if all(value == value for value in (*point.values(), *rates)) else None

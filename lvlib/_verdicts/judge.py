@@ -6,8 +6,8 @@ from typing import Any
 from .._base import literal
 from .._model import Paper, Printed
 from . import theorems
-from .case import Case
 from .claim import Claim
+from .context import ClaimContext
 from .eigenvalues import eigenvalues
 from .matrix import determinant, jacobian, trace
 from .points import equilibria, equilibrium
@@ -28,7 +28,7 @@ def judge(paper: Paper, printed: Printed, timeout: float) -> Claim:
     """The claim with its evidence. It is untestable if the algebra or the model allows no test."""
     check = theorems.theorem if theorems.is_theorem(printed) else _CHECKS[printed.topic]
     try:
-        evidence = check(Case(paper, printed, timeout))
+        evidence = check(ClaimContext(paper, printed, timeout))
     except ValueError as error:
         return unfinished(printed, error)
     if all(evidence.get("printed", {}).values()):

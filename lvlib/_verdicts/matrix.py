@@ -8,31 +8,31 @@ import sympy
 from .. import _analysis as analysis
 from .._analysis import approximate, sample, substitute
 from .._model import Value
-from .case import AT_FILE_VALUES, Case, Evidence, all_of, for_all_values
 from .comparison import Comparison, compare
-from .place import Place
+from .context import ClaimContext, Evidence, all_of, for_all_values
+from .printed_point import PrintedPoint
 from .typeset import name
 
 
-def jacobian(case: Case) -> Evidence:
-    names, claim, place = case.model.states, case.claim, Place.of(case)
+def jacobian(context: ClaimContext) -> Evidence:
+    names, claim, claimed = context.model.states, context.claim, PrintedPoint.of(context)
     printed = {claim.entry: claim.value}
     if not claim.entry:
         printed = dict(zip(product(names, names), chain(*claim.value), strict=True))
-    slopes, numbers = analysis.jacobian(case.model), as_numbers(printed.values())
+    slopes, numbers = analysis.jacobian(context.model), as_numbers(printed.values())
     found: dict[str, Comparison] = {}
     confirmed = True
     for (i, j), value in printed.items():
         slope = slopes[names.index(i), names.index(j)]
         where = "" if claim.entry else f" in row ${name(i)}$, column ${name(j)}$"
-        if place.evaluate_at_point(slope).has(sympy.nan, sympy.zoo):
+        if claimed.evaluate_at_point(slope).has(sympy.nan, sympy.zoo):
             checks = {"the entry is defined there": False}
-            return AT_FILE_VALUES | {"printed": checks, "finding": f"It has no value{where}."}
-        found[where] = compare(place, value, slope, value in numbers)
+            return context.at_values | {"printed": checks, "finding": f"It has no value{where}."}
+        found[where] = compare(claimed, value, slope, value in numbers)
         if not found[where]:
-            confirmed &= matches_difference(case.model.equations[i], sympy.Symbol(j), slope)
+            confirmed &= matches_difference(context.model.equations[i], sympy.Symbol(j), slope)
     wrong = {where: each for where, each in found.items() if not each}
-    evidence = found[""].evidence() if claim.entry else _whole(list(found.values()))
+    evidence = found[""].evidence() if claim.entry else _whole(context, list(found.values()))
     lines = [f"{each.contrast()},{where}".rstrip(",") for where, each in wrong.items()]
     right = found[""].contrast() if claim.entry else "the printed matrix"
     finding = f"Differentiating gives {lines[0] if lines else right}."
@@ -47,55 +47,57 @@ def jacobian(case: Case) -> Evidence:
     ]:
         is_near = all(each.is_slip or each.numbers[0] in (1, -1) for each in rounded)
         mended["each wrong number has the sign, and about the size, of ours"] = is_near
-    return evidence | {"mended": mended, "mend": "slip", "finding": finding} | _reading(place)
+    return evidence | {"mended": mended, "mend": "slip", "finding": finding} | _reading(claimed)
 
 
-def _whole(found: list[Comparison]) -> Evidence:
+def _whole(context: ClaimContext, found: list[Comparison]) -> Evidence:
     identities = [each.identity for each in found if each.identity is not None]
     if len(identities) == len(found):
         basis, scope = for_all_values(all_of(identities)), ""
     else:
-        basis, scope = AT_FILE_VALUES, ", with numbers taken at the file's values"
+        basis, scope = context.at_values, f", with numbers taken at {context.whose} values"
     return basis | {"printed": {f"every entry equals the derivative{scope}": all(found)}}
 
 
-def _reading(place: Place) -> Evidence:
-    if place.sides:
+def _reading(claimed: PrintedPoint) -> Evidence:
+    if claimed.sides:
         return {
             "reading": "The point stays on the side of min, max or abs that it has in the file."
         }
-    return {"reading": place.reading()} if place.refined else {}
+    return {"reading": claimed.reading()} if claimed.refined else {}
 
 
-def trace(case: Case) -> Evidence:
-    return _invariant(case, analysis.jacobian(case.model).trace())
+def trace(context: ClaimContext) -> Evidence:
+    return _invariant(context, analysis.jacobian(context.model).trace())
 
 
-def determinant(case: Case) -> Evidence:
-    place = Place.of(case)
-    matrix = substitute(analysis.jacobian(case.model), {} if place.is_numerical else place.point)
-    blocks = analysis.characteristic_factors(matrix, case.timeout)
-    return _invariant(case, (-1) ** matrix.rows * sympy.Mul(*(block[-1] for block in blocks)))
+def determinant(context: ClaimContext) -> Evidence:
+    claimed = PrintedPoint.of(context)
+    matrix = substitute(
+        analysis.jacobian(context.model), {} if claimed.is_numerical else claimed.point
+    )
+    blocks = analysis.characteristic_factors(matrix, context.timeout)
+    return _invariant(context, (-1) ** matrix.rows * sympy.Mul(*(block[-1] for block in blocks)))
 
 
-def _invariant(case: Case, actual: sympy.Expr) -> Evidence:
+def _invariant(context: ClaimContext, actual: sympy.Expr) -> Evidence:
     """Stability is argued from the sign of a trace or determinant, so a mend must keep that."""
-    place, value = Place.of(case), case.claim.value
-    if place.evaluate_at_point(actual).has(sympy.nan, sympy.zoo):
+    claimed, value = PrintedPoint.of(context), context.claim.value
+    if claimed.evaluate_at_point(actual).has(sympy.nan, sympy.zoo):
         raise ValueError("the Jacobian is not defined there")
-    found = compare(place, value, actual, value.expr.is_number)
+    found = compare(claimed, value, actual, value.expr.is_number)
     printed, ours = found.numbers
     evidence = found.evidence() | {
-        "finding": f"The {case.claim.topic} is {found.contrast()}.{found.coincidence()}",
+        "finding": f"The {context.claim.topic} is {found.contrast()}.{found.coincidence()}",
         "mended": {
-            "at the file's values, ours has the same sign, and about the size": found.is_slip
+            f"at {context.whose} values, ours has the same sign, and about the size": found.is_slip
         },
         "mend": "slip",
-        "survives": {"it has the right sign at the file's values": True}
+        "survives": {f"it has the right sign at {context.whose} values": True}
         if printed * ours > 0
         else {},
     }
-    return evidence | _reading(place)
+    return evidence | _reading(claimed)
 
 
 def as_numbers(values: Collection[Value]) -> list[Value]:

@@ -13,10 +13,10 @@ from .. import _analysis as analysis
 from .._analysis import Identity, Point, substitute
 from .._model import Model, Value, exact
 from ..errors import AlgebraError
-from .case import Case, Evidence
 from .comparison import Comparison, any_zero
+from .context import ClaimContext, Evidence
 from .names import definitions, with_names
-from .place import Place
+from .printed_point import PrintedPoint
 from .statement import listing
 from .typeset import is_short, math, name
 
@@ -25,13 +25,13 @@ from .typeset import is_short, math, name
 class _Split:
     """R0 for one choice of the new infections."""
 
-    case: Case
+    context: ClaimContext
     plan: Mapping[str, Any]
 
     @cached_property
     def number(self) -> analysis.ReproductionNumber:
         with warnings.catch_warnings(action="ignore"):  # shown in the section on R0
-            return analysis.r0(self.case.model, **self.plan)
+            return analysis.r0(self.context.model, **self.plan)
 
     @cached_property
     def at(self) -> Point:
@@ -42,18 +42,18 @@ class _Split:
 
         A definition that is a coordinate stays a name while the formula is worked out.
         """
-        model = self.case.model
+        model = self.context.model
         names = {self.written_out(symbol): symbol for symbol in definitions(model)}
         named = {
             x.name: names.get(value, value) if value.args else value for x, value in point.items()
         }
         split = self.number.new_infections
         F, V = analysis.next_generation(model, self.plan["infected"], named, new_infections=split)
-        radius = analysis.spectral_radius(F, V, self.case.timeout)
+        radius = analysis.spectral_radius(F, V, self.context.timeout)
         return radius, [self.written_out(rate) for rate in (*F, *point.values()) if rate.args]
 
     def written_out(self, expr: sympy.Expr) -> sympy.Expr:
-        for symbol, meaning in reversed(definitions(self.case.model).items()):
+        for symbol, meaning in reversed(definitions(self.context.model).items()):
             expr = expr.xreplace({symbol: meaning})
         return expr
 
@@ -63,34 +63,36 @@ class _Split:
         It is read in the model without infection, whose equilibria are quick to find.
         """
         yield self.at
-        case = self.case
+        context = self.context
         if any(value.is_number and value != 0 for value in self.at.values()):
-            rates = analysis.without_infection(case.model, self.plan["infected"])
-            healthy = replace(case.paper, model=Model(rates, case.model.params))
+            rates = analysis.without_infection(context.model, self.plan["infected"])
+            healthy = replace(context.paper, model=Model(rates, context.model.params))
             typed = {x.name: _as_typed(value) for x, value in self.at.items()}
-            readings = Place(replace(case, paper=healthy), typed).symbolic_readings()
+            readings = PrintedPoint(replace(context, paper=healthy), typed).symbolic_readings()
             yield from (point for point in readings if point != self.at)
         else:
             with suppress(AlgebraError):
-                if (moving := _Split(case, case.moving_r0).at) != self.at:
+                if (moving := _Split(context, context.moving_r0).at) != self.at:
                     yield moving
 
     def compare(self) -> tuple[Comparison, sympy.Expr | None]:
         """With our formula in the file's names, if there is one."""
-        case, value = self.case, self.case.claim.value
+        context, value = self.context, self.context.claim.value
         printed, number = substitute(value.expr, self.at), exact(float(self.number))
         if value.expr.is_number:
             ours = None
             with suppress(AlgebraError):
                 ours = self.formula(self.at)[0]
-            return Comparison(case, value, printed, number, None), ours
+            return Comparison(context, value, printed, number, None), ours
         results = []
         for point in self.points():
             ours, rates = self.formula(point)
             printed, actual = substitute(value.expr, point), self.written_out(ours)
             if any(power.base == 0 for power in actual.atoms(sympy.Pow)):  # as from I**p
-                return Comparison(case, value, printed, number, None), None
-            found = Comparison(case, value, printed, actual, case.is_zero(actual - printed, rates))
+                return Comparison(context, value, printed, number, None), None
+            found = Comparison(
+                context, value, printed, actual, context.is_zero(actual - printed, rates)
+            )
             if found:
                 return found, ours
             results.append((found, ours))
@@ -102,10 +104,10 @@ def _as_typed(value: sympy.Expr) -> Value:
     return Value(value, 1e-4 * abs(float(value)) if value.is_number else 0.0)
 
 
-def r0(case: Case) -> Evidence:
-    plan = case.moving_r0 if case.claim.params else case.paper.r0 or {}
-    value = case.claim.value.expr
-    split = _Split(case, plan)
+def r0(context: ClaimContext) -> Evidence:
+    plan = context.moving_r0 if context.claim.params else context.paper.r0 or {}
+    value = context.claim.value.expr
+    split = _Split(context, plan)
     if everywhere := _at_any_point(split):
         return everywhere
     found, formula = split.compare()
@@ -119,11 +121,11 @@ def r0(case: Case) -> Evidence:
     printed, actual = found.numbers
     same_side = (printed - 1) * (actual - 1) > 0
     mended = {
-        "at the file's values, ours is on the same side of 1, and about as large": same_side
+        f"at {context.whose} values, ours is on the same side of 1, and about as large": same_side
         and found.is_slip
     }
     finding += found.coincidence()
-    if found.identity is not None and any_zero(case, [found.actual**2 - found.printed]):
+    if found.identity is not None and any_zero(context, [found.actual**2 - found.printed]):
         finding += " That is its square: the growth over two generations, as from host to vector"
         finding += " to host."
         mended = {"the square root of the printed formula is identical to ours": True}
@@ -133,7 +135,7 @@ def r0(case: Case) -> Evidence:
         "gist": gist,
         "mended": mended,
         "mend": "slip",
-        "survives": {"at the file's values, it is on the right side of 1": True}
+        "survives": {f"at {context.whose} values, it is on the right side of 1": True}
         if same_side
         else {},
     }
@@ -141,24 +143,24 @@ def r0(case: Case) -> Evidence:
 
 def _at_any_point(split: _Split) -> Evidence | None:
     """The evidence, if the printed formula is R0 in terms of the healthy states."""
-    case, infected = split.case, split.plan["infected"]
+    context, infected = split.context, split.plan["infected"]
     anywhere = {x: sympy.S.Zero if x.name in infected else x for x in split.at}
-    printed = substitute(case.claim.value.expr, anywhere)
+    printed = substitute(context.claim.value.expr, anywhere)
     if printed.has(*anywhere):
         with suppress(AlgebraError):
             ours, rates = split.formula(anywhere)
-            identity: Identity = case.is_zero(ours - printed, rates)
-            if found := Comparison(case, case.claim.value, printed, ours, identity):
-                finding = f"At any disease-free point, it is {case.typeset(ours)}."
+            identity: Identity = context.is_zero(ours - printed, rates)
+            if found := Comparison(context, context.claim.value, printed, ours, identity):
+                finding = f"At any disease-free point, it is {context.typeset(ours)}."
                 return found.evidence() | {"finding": finding}
     return None
 
 
 def _by_another_split(split: _Split) -> Evidence | None:
     """The evidence, if the printed R0 is right once doubtful terms are counted the other way."""
-    case, plan = split.case, split.plan
-    for terms in analysis.other_splits(case.model, plan["infected"], plan["at"]):
-        other = _Split(case, {**plan, "new_infections": terms})
+    context, plan = split.context, split.plan
+    for terms in analysis.other_splits(context.model, plan["infected"], plan["at"]):
+        other = _Split(context, {**plan, "new_infections": terms})
         with suppress(ValueError):
             found, formula = other.compare()
             if other.number and found:
@@ -175,12 +177,12 @@ def _typeset(split: _Split, formula: sympy.Expr | None) -> str:
     value = math(float(split.number))
     if formula is None or not formula.free_symbols:
         return value
-    named = with_names(split.case.model, formula)
+    named = with_names(split.context.model, formula)
     return f"{math(named)} = {value}" if is_short(named) else value
 
 
 def _listed(split: _Split) -> str:
-    model, terms = split.case.model, split.number.new_infections
+    model, terms = split.context.model, split.number.new_infections
     named = {state: with_names(model, term) for state, term in terms.items()}
     return listing(
         f"{math(term) if is_short(term) else 'a long term'} in ${name(state)}$"

@@ -10,43 +10,56 @@ from .._analysis import Equilibrium, Stability, at_params, evaluate
 from .._base import num
 from .._model import derivative, exact
 from ..errors import AlgebraError
-from .case import AT_FILE_VALUES, Case, Evidence
 from .comparison import Comparison
+from .context import ClaimContext, Evidence
 from .family import member_at, members
-from .place import Numbers, Place
+from .printed_point import Numbers, PrintedPoint
 from .statement import with_article
 from .typeset import math, row, states
 
 
-def no_equilibrium(place: Place) -> Evidence:
+def no_equilibrium(claimed: PrintedPoint) -> Evidence:
     """The evidence against a claim that needs the point to be at rest."""
-    finding = "At the file's values the point is not an equilibrium."
-    if place.nearest and not place.free:
-        finding += f" The nearest is {row(place.nearest.values())}, where {place.corrections()}."
-    return AT_FILE_VALUES | {"printed": {"the point is an equilibrium": False}, "finding": finding}
+    finding = f"At {claimed.context.whose} values the point is not an equilibrium."
+    if claimed.nearest and not claimed.free:
+        finding += (
+            f" The nearest is {row(claimed.nearest.values())}, where {claimed.corrections()}."
+        )
+    return claimed.context.at_values | {
+        "printed": {"the point is an equilibrium": False},
+        "finding": finding,
+    }
 
 
-def stability(case: Case) -> Evidence:
-    place = Place.of(case)
-    if place.meant:
-        if place.free and case.claim.value == "unstable":
-            return _all_unstable(place)
-        return _at(case, place.meant) | {"reading": place.reading()}
-    evidence = no_equilibrium(place)
-    if place.slip and place.nearest and (checks := _at(case, place.nearest).get("printed")):
+def stability(context: ClaimContext) -> Evidence:
+    claimed = PrintedPoint.of(context)
+    if claimed.meant:
+        if claimed.free and context.claim.value == "unstable":
+            return _all_unstable(claimed)
+        return _at(context, claimed.meant) | {"reading": claimed.reading()}
+    evidence = no_equilibrium(claimed)
+    if (
+        claimed.slip
+        and claimed.nearest
+        and (checks := _at(context, claimed.nearest).get("printed"))
+    ):
         mended = {f"at the nearest equilibrium, {check}": ok for check, ok in checks.items()}
         evidence |= {"mended": mended, "mend": "slip"}
     return evidence
 
 
-def _at(case: Case, point: Numbers) -> Evidence:
-    words, test = case.claim.value, analysis.stability(case.model, point, case.claim.order)
+def _at(context: ClaimContext, point: Numbers) -> Evidence:
+    words, test = context.claim.value, analysis.stability(context.model, point, context.claim.order)
     values = ", ".join(num(value, 4) for value in test.eigenvalues)
-    evidence = _by_linearisation(words, test) or _beyond_linearisation(case, point, test)
+    evidence = _by_linearisation(words, test) or _beyond_linearisation(context, point, test)
     gist = evidence["gist"]
-    finding = f"At the file's values the eigenvalues at {row(point.values())} are {values}. {gist}"
+    finding = (
+        f"At {context.whose} values the eigenvalues at {row(point.values())} are {values}. {gist}"
+    )
     return (
-        AT_FILE_VALUES | evidence | {"finding": f"{finding} {evidence.get('finding', '')}".strip()}
+        context.at_values
+        | evidence
+        | {"finding": f"{finding} {evidence.get('finding', '')}".strip()}
     )
 
 
@@ -82,28 +95,28 @@ def _depth(eigenvalue: complex, order: float) -> float:
     return float(abs(eigenvalue) * np.sin(max(angle, -np.pi / 2)))
 
 
-def _beyond_linearisation(case: Case, point: Numbers, test: Stability) -> Evidence:
+def _beyond_linearisation(context: ClaimContext, point: Numbers, test: Stability) -> Evidence:
     """A family of equilibria, or a conserved quantity, can decide what the eigenvalues do not."""
     for argument in (_by_family, _by_conservation):
         with suppress(AlgebraError):
-            if evidence := argument(case, point, test):
+            if evidence := argument(context, point, test):
                 return evidence
     missing = "more than linearisation, as an eigenvalue is zero or on the edge of the sector"
     return {"missing": missing, "gist": "They do not decide whether it is stable."}
 
 
-def _by_family(case: Case, point: Numbers, test: Stability) -> Evidence | None:
+def _by_family(context: ClaimContext, point: Numbers, test: Stability) -> Evidence | None:
     others = test.eigenvalues[test.eigenvalues != 0]
     if len(others) == len(point):
         return None
-    found = analysis.equilibria(case.model, substitute=True, timeout=case.timeout)
-    family = next((e for e in found if e.free and _lies_in(case, point, e)), None)
+    found = analysis.equilibria(context.model, substitute=True, timeout=context.timeout)
+    family = next((e for e in found if e.free and _lies_in(context, point, e)), None)
     if family is None:
         return None
     decays = np.all(np.abs(np.angle(others)) > test.order * np.pi / 2 + 1e-9)
     attracts = bool(decays) and len(others) + len(family.free) == len(point)
     finding = f"It lies on a family of equilibria, with {states(family.free)} free."
-    if case.claim.value == "stable":
+    if context.claim.value == "stable":
         across = {"it is stable, though not asymptotically: the family attracts what is near": True}
         return {
             "printed": {"it is an isolated equilibrium": False},
@@ -115,19 +128,19 @@ def _by_family(case: Case, point: Numbers, test: Stability) -> Evidence | None:
     return {"printed": checks, "gist": gist, "finding": finding} if attracts else None
 
 
-def _lies_in(case: Case, point: Numbers, family: Equilibrium) -> bool:
+def _lies_in(context: ClaimContext, point: Numbers, family: Equilibrium) -> bool:
     with suppress(ValueError):
         there = family.at(**{x: point[x] for x in family.free})
-        return all(abs(case.file_value(there[x]) - v) <= 1e-9 * abs(v) for x, v in point.items())
+        return all(abs(context.file_value(there[x]) - v) <= 1e-9 * abs(v) for x, v in point.items())
     return False
 
 
-def _by_conservation(case: Case, point: Numbers, test: Stability) -> Evidence | None:
+def _by_conservation(context: ClaimContext, point: Numbers, test: Stability) -> Evidence | None:
     """The chain rule, on which this rests, is for order 1 only."""
     if test.order != 1:
         return None
-    model, is_stable = case.model, case.claim.value == "stable"
-    integrals = analysis.first_integrals(model, point, case.timeout)
+    model, is_stable = context.model, context.claim.value == "stable"
+    integrals = analysis.first_integrals(model, point, context.timeout)
     bowls = [v for integral in integrals for v in (integral, -integral) if _has_minimum(v, point)]
     stays = {"it is stable, though not asymptotically": True} if bowls else {}
     if bowls or (integrals and is_stable):
@@ -137,7 +150,7 @@ def _by_conservation(case: Case, point: Numbers, test: Stability) -> Evidence | 
         gist = f"At these values {conserved}, so solutions near the point {effect}."
         return {"printed": {check: False}, "survives": stays if is_stable else {}, "gist": gist}
     divergence = at_params(model, analysis.jacobian(model).trace())
-    if is_stable and analysis.is_zero(divergence, timeout=case.timeout):
+    if is_stable and analysis.is_zero(divergence, timeout=context.timeout):
         gist = "The flow keeps volumes, as its divergence is zero, so no point attracts."
         return {"printed": {"every solution near it tends to it": False}, "gist": gist}
     return None
@@ -152,22 +165,22 @@ def _has_minimum(function: sympy.Expr, point: Numbers) -> bool:
     return bool(bends[0] > 1e-12 * abs(bends[-1]))
 
 
-def _all_unstable(place: Place) -> Evidence:
+def _all_unstable(claimed: PrintedPoint) -> Evidence:
     """One stable member refutes it. It holds only if every non-negative member is covered."""
-    case, unstable, undecided = place.case, [], False
+    context, unstable, undecided = claimed.context, [], False
     blocks = analysis.characteristic_factors(
-        at_params(case.model, analysis.jacobian(case.model, place.family)), case.timeout
+        at_params(context.model, analysis.jacobian(context.model, claimed.family)), context.timeout
     )
-    is_proved, suspect = _always_has_a_growing_mode(place, blocks)
-    for point in [*members(place), *suspect]:
-        if not analysis.is_equilibrium(case.model, point):
+    is_proved, suspect = _always_has_a_growing_mode(claimed, blocks)
+    for point in [*members(claimed), *suspect]:
+        if not analysis.is_equilibrium(context.model, point):
             finding = f"Its point {row(point.values())} is not an equilibrium."
-            return no_equilibrium(place) | {"finding": finding}
-        if analysis.stability(case.model, point, case.claim.order).verdict == "unstable":
+            return no_equilibrium(claimed) | {"finding": finding}
+        if analysis.stability(context.model, point, context.claim.order).verdict == "unstable":
             unstable.append(point)
             if is_proved:
                 break
-        elif "printed" in (evidence := _at(case, point)):
+        elif "printed" in (evidence := _at(context, point)):
             survives = {f"it is unstable at {row(p.values())}": True for p in unstable[:1]}
             gist = f"At its point {row(point.values())} it is stable, though not asymptotically."
             whole = {"basis": "counterexample", "general": True, "reach": ""}
@@ -177,30 +190,30 @@ def _all_unstable(place: Place) -> Evidence:
     if undecided or not unstable:
         missing = "more than linearisation, at some points of the family"
         return {"missing": missing, "finding": "No point of it was found to be stable."}
-    evidence = _at(case, unstable[0]) | {"general": True}
+    evidence = _at(context, unstable[0]) | {"general": True}
     if not is_proved:
         return evidence | {"gist": f"It is unstable at all {len(unstable)} points that we tried."}
     gist = "Every non-negative point of the family has an eigenvalue that grows."
-    reach = "for the whole family, at the file's parameter values"
+    reach = f"for the whole family, at {context.whose} parameter values"
     finding = f"{evidence['finding']} {gist}"
     return evidence | {"basis": "proof", "reach": reach, "gist": gist, "finding": finding}
 
 
 def _always_has_a_growing_mode(
-    place: Place, blocks: list[list[sympy.Expr]]
+    claimed: PrintedPoint, blocks: list[list[sympy.Expr]]
 ) -> tuple[bool, list[Numbers]]:
     """Whether that follows from the characteristic polynomial; and a member where it does not.
 
     It follows if the polynomial is the same all along the family. A negative coefficient gives a
     root with a positive real part, and if it is the last one, a positive root.
     """
-    case, free = place.case, [sympy.Symbol(x) for x in place.free]
+    context, free = claimed.context, [sympy.Symbol(x) for x in claimed.free]
     blocks = [[c for c in block if not analysis.is_generally_zero(c)] for block in blocks]
     slopes = (derivative(c, x) for block in blocks for c in block for x in free)
     if all(map(analysis.is_generally_zero, slopes)):
         return True, []
-    signs = [c for block in blocks for c in (block if case.claim.order == 1 else block[-1:])]
-    coordinates = [at_params(case.model, value) for value in place.point.values()]
+    signs = [c for block in blocks for c in (block if context.claim.order == 1 else block[-1:])]
+    coordinates = [at_params(context.model, value) for value in claimed.point.values()]
     with suppress(AlgebraError):
         if analysis.satisfying(free, coordinates) is None:
             coordinates = []
@@ -208,24 +221,24 @@ def _always_has_a_growing_mode(
             return True, []
         inside = [c for c in signs if c.free_symbols]
         found = analysis.satisfying(free + inside, coordinates) or found
-        point = member_at(place, {x.name: float(found[x]) for x in free})
+        point = member_at(claimed, {x.name: float(found[x]) for x in free})
         return False, [point] if point else []
     return False, []
 
 
-def critical_order(case: Case) -> Evidence:
-    if not (place := Place.of(case)).meant:
-        return no_equilibrium(place)
+def critical_order(context: ClaimContext) -> Evidence:
+    if not (claimed := PrintedPoint.of(context)).meant:
+        return no_equilibrium(claimed)
     order, value = (
-        exact(analysis.stability(case.model, place.meant).critical_order),
-        case.claim.value,
+        exact(analysis.stability(context.model, claimed.meant).critical_order),
+        context.claim.value,
     )
-    found = Comparison(case, value, value.expr, order, None)
+    found = Comparison(context, value, value.expr, order, None)
     printed, actual = found.numbers
     is_close = abs(printed - actual) <= 0.01 * actual and (printed - 1) * (actual - 1) > 0
     return found.evidence() | {
         "mended": {"it is within 1% of ours, and on the same side of 1": is_close},
         "mend": "slip",
-        "reading": place.reading(),
+        "reading": claimed.reading(),
         "finding": f"The critical order is {found.contrast(num(float(order), 6))}.",
     }

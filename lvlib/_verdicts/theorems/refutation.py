@@ -10,7 +10,7 @@ import sympy
 from ..._analysis import Counterexample, approximate, jacobian, substitute
 from ..._base import num
 from ..._model import Printed
-from ..case import Case
+from ..context import ClaimContext
 from ..typeset import name, row
 from .statement import endemic_points
 
@@ -23,7 +23,7 @@ Point = dict[str, float]
 class Refutation:
     """`model` has the counterexample's parameter values, and `point` is the claim's point there."""
 
-    def __init__(self, case: Case, found: Counterexample) -> None:
+    def __init__(self, case: ClaimContext, found: Counterexample) -> None:
         self.found, self.kind = found, found.reason.partition(" ")[0]
         self.claim: Printed = case.claim
         self.infected = (case.paper.r0 or {}).get("infected", ())

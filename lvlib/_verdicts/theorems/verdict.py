@@ -24,7 +24,7 @@ from ..._analysis import (
 )
 from ..._base import num
 from ..._model import GLOBAL, Condition, derivative, exact
-from ..case import Case, Evidence
+from ..context import ClaimContext, Evidence
 from ..slips import agrees
 from ..stability import stability
 from ..statement import listing
@@ -41,7 +41,7 @@ _DEFINED = (
 _FUNCTION = "the printed function is a Lyapunov function"
 
 
-def theorem(case: Case) -> Evidence:
+def theorem(case: ClaimContext) -> Evidence:
     """The arguments of `Claim` after `where`."""
     claim = case.claim
     if claim.topic == "sensitivity":
@@ -69,7 +69,7 @@ def theorem(case: Case) -> Evidence:
     return {"statement": statement(claim, across), **evidence}
 
 
-def _lacking_for_r0(case: Case, stated: Theorem, outcome: Outcome) -> list[Condition]:
+def _lacking_for_r0(case: ClaimContext, stated: Theorem, outcome: Outcome) -> list[Condition]:
     """The conditions for R0 to be defined, if it is not at the counterexample.
 
     There its formula can be negative, and so below 1, while the infection grows.
@@ -89,7 +89,7 @@ def _lacking_for_r0(case: Case, stated: Theorem, outcome: Outcome) -> list[Condi
     return [Condition(gap, relation, (gap, sympy.S.Zero)) for gap, relation in gaps]
 
 
-def _by_conservation(case: Case, stated: Theorem, outcome: Outcome) -> Evidence | None:
+def _by_conservation(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence | None:
     """A refutation at the file's values that linearisation does not give, as at a centre."""
     claim, values = case.claim, exact_params(case.model)
     if claim.value not in ("stable", GLOBAL) or stated.iff or outcome.across or stated.order != 1:
@@ -107,7 +107,7 @@ def _by_conservation(case: Case, stated: Theorem, outcome: Outcome) -> Evidence 
     return evidence | {"basis": "counterexample", "counterexample": shown.plain()}
 
 
-def _stated(case: Case) -> Theorem:
+def _stated(case: ClaimContext) -> Theorem:
     """A region in numbers alone is tried for all values too, as that says more."""
     claim, paper = case.claim, case.paper
     ranges = {
@@ -135,7 +135,7 @@ def _end(value: float) -> Any:
     return value if maths.isinf(value) else exact(value)
 
 
-def _is_general(case: Case) -> bool:
+def _is_general(case: ClaimContext) -> bool:
     """As elsewhere, a formula speaks of all values and a number of the file's."""
     claim = case.claim
     if claim.topic != "region" or claim.is_general:
@@ -148,7 +148,7 @@ def _is_proved(stated: Theorem, outcome: Outcome) -> bool:
     return bool(outcome.proof and (stated.iff is None or outcome.converse))
 
 
-def _evidence(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
+def _evidence(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     if outcome.counterexample:
         return _refuted(case, stated, outcome)
     if outcome.vacuous:
@@ -171,7 +171,7 @@ def _evidence(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
     return {"printed": printed, "finding": finding, "basis": basis, "reach": scope}
 
 
-def _scope(case: Case, stated: Theorem) -> str:
+def _scope(case: ClaimContext, stated: Theorem) -> str:
     free = [x for x in map(sympy.Symbol, case.model.params) if x not in stated.fixed]
     if not (stated.everywhere and free):
         return "at the file's values" if free else "at the given values"
@@ -184,7 +184,7 @@ def _scope(case: Case, stated: Theorem) -> str:
     return f"for {listing(ranged + others)}" + " that meet the conditions" * bool(stated.given)
 
 
-def _refuted(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
+def _refuted(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     assert (found := outcome.counterexample)
     coordinates = (case.claim.point or {}).values()
     if found.reason == "moving" and any(v.rounding and v.expr != 1 for v in coordinates):
@@ -222,7 +222,7 @@ def _refuted(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
     return evidence
 
 
-def _open(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
+def _open(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     tried = f"{num(outcome.tried)} set{'s' * (outcome.tried != 1)} of values"
     finding = f"No counterexample was found among {tried} that meet the conditions, nor by Z3."
     if stated.topic == "global":
@@ -240,7 +240,9 @@ def _open(case: Case, stated: Theorem, outcome: Outcome) -> Evidence:
     return {"missing": "a proof or a counterexample", "finding": finding}
 
 
-def _with_function(case: Case, stated: Theorem, outcome: Outcome, evidence: Evidence) -> Evidence:
+def _with_function(
+    case: ClaimContext, stated: Theorem, outcome: Outcome, evidence: Evidence
+) -> Evidence:
     """The printed function is part of the claim, so a wrong one is a slip in a true theorem."""
     proved = _is_proved(stated, outcome)
     if outcome.proof and outcome.proof[0].data["printed"]:
@@ -270,7 +272,7 @@ def _with_function(case: Case, stated: Theorem, outcome: Outcome, evidence: Evid
     }
 
 
-def _sensitivity(case: Case) -> Evidence:
+def _sensitivity(case: ClaimContext) -> Evidence:
     indices = sensitivity_indices(case.model, **case.moving_r0)
     printed = {
         p: approximate(at_params(case.model, v.expr)).real for p, v in case.claim.value.items()
@@ -300,7 +302,7 @@ def _sensitivity(case: Case) -> Evidence:
     }
 
 
-def _index_identities(case: Case) -> dict[str, Identity]:
+def _index_identities(case: ClaimContext) -> dict[str, Identity]:
     """For each index that is printed as a formula, whether it is that of R0 for all values."""
     formulas = {p: v.expr for p, v in case.claim.value.items() if v.expr.free_symbols}
     if not formulas:

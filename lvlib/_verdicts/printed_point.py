@@ -20,7 +20,7 @@ from .._analysis import (
 )
 from .._model import Value, exact
 from ..errors import AlgebraError
-from .case import Case, Evidence, all_of, for_all_values
+from .context import ClaimContext, Evidence, all_of, for_all_values
 from .slips import agrees, how_far, is_last_digit_slip, is_slip
 from .survey import member
 from .typeset import math, name, row
@@ -31,20 +31,20 @@ Numbers = dict[str, float]
 
 
 @dataclass(frozen=True)
-class Place:
+class PrintedPoint:
     """A point as it is `printed`, which is empty for a claim that has none."""
 
-    case: Case
+    context: ClaimContext
     printed: Mapping[str, Value]
 
     @classmethod
-    def of(cls, case: Case) -> "Place":
+    def of(cls, context: ClaimContext) -> "PrintedPoint":
         """The claim's own point."""
-        return cls(case, case.claim.point or {})
+        return cls(context, context.claim.point or {})
 
     @cached_property
     def point(self) -> Point:
-        return self.case.written_out(self.printed)
+        return self.context.written_out(self.printed)
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -58,7 +58,7 @@ class Place:
 
     @cached_property
     def rates(self) -> dict[str, sympy.Expr]:
-        return {x: substitute(rate, self.point) for x, rate in self.case.model.equations.items()}
+        return {x: substitute(rate, self.point) for x, rate in self.context.model.equations.items()}
 
     @cached_property
     def sides(self) -> list[sympy.Expr]:
@@ -66,10 +66,10 @@ class Place:
 
         A formula for an equilibrium of a model with min or max is meant for one of the cases.
         """
-        rates = sympy.Tuple(*self.case.model.equations.values())
+        rates = sympy.Tuple(*self.context.model.equations.values())
         for _, conditions in analysis.branches(rates, self.point) if self.point else ():
             there = [substitute(condition, self.point) for condition in conditions]
-            if all(self.case.file_value(condition) >= 0 for condition in there):
+            if all(self.context.file_value(condition) >= 0 for condition in there):
                 return [condition for condition in there if condition.free_symbols]
         return []
 
@@ -81,7 +81,7 @@ class Place:
     @cached_property
     def zero_rates(self) -> dict[str, Identity]:
         """Whether each rate is zero, for all values of the parameters."""
-        return {state: self.case.is_zero(rate, self.sides) for state, rate in self.rates.items()}
+        return {state: self.context.is_zero(rate, self.sides) for state, rate in self.rates.items()}
 
     @cached_property
     def always_at_rest(self) -> Identity:
@@ -93,7 +93,7 @@ class Place:
 
         A 1, as in a population of shares, is not such if the point is at rest for all values.
         """
-        coordinates = [self.case.with_fixed_values(value) for value in self.point.values()]
+        coordinates = [self.context.with_fixed_values(value) for value in self.point.values()]
         rounded = any(value.rounding for value in self.printed.values())
         numbers = rounded or (any(coordinates) and all(x.is_number for x in coordinates))
         return numbers and not self.always_at_rest
@@ -101,20 +101,20 @@ class Place:
     @cached_property
     def numbers(self) -> Numbers:
         """At the file's values. Of a family, one member."""
-        analysis.require_autonomous(self.case.model)
-        return member(self.case.model, self.family)
+        analysis.require_autonomous(self.context.model)
+        return member(self.context.model, self.family)
 
     @cached_property
     def nearest(self) -> Numbers | None:
         """The nearest equilibrium that was found, at the file's values."""
-        model = self.case.model
+        model = self.context.model
         found = [point] if (point := analysis.refine(model, self.numbers)) else []
         if not found or self.wrong_coordinates(found[0]):
             roundings = {x: value.rounding for x, value in self.printed.items()}
             if point := analysis.refine_within(model, self.numbers, roundings):
                 return point
             with suppress(ValueError):
-                listed = analysis.equilibria(model, substitute=True, timeout=self.case.timeout)
+                listed = analysis.equilibria(model, substitute=True, timeout=self.context.timeout)
                 found += [numeric_point(model, e) for e in listed if not e.free]
 
         def distance(point: Numbers) -> float:
@@ -174,12 +174,12 @@ class Place:
         """The nearest equilibrium in terms of the parameters, if the algebra can give that."""
         if not self.nearest:
             return None
-        model, fixed = self.case.model, list(self.case.claim.params)
+        model, fixed = self.context.model, list(self.context.claim.params)
         with suppress(AlgebraError):
-            for e in analysis.equilibria(model, substitute=fixed, timeout=self.case.timeout / 2):
+            for e in analysis.equilibria(model, substitute=fixed, timeout=self.context.timeout / 2):
                 free = {x: self.point[sympy.Symbol(x)] for x in e.free}
                 there = e.at(**{x: self.nearest[x] for x in e.free})
-                values = {x: self.case.file_value(value) for x, value in there.items()}
+                values = {x: self.context.file_value(value) for x, value in there.items()}
                 if all(agrees(self.nearest[x], values[x], 1e-7 * abs(values[x])) for x in values):
                     return {sympy.Symbol(x): value for x, value in e.at(**free).items()}
         return None
@@ -189,7 +189,7 @@ class Place:
         """The equilibrium behind a numerical point, unless it is that very point."""
         if not self.is_numerical:
             return None
-        found = self.meant if self.case.claim.label else self.resting_point
+        found = self.meant if self.context.claim.label else self.resting_point
         return None if found == self.numbers else found
 
     def symbolic_readings(self) -> Iterator[Point]:
@@ -205,14 +205,14 @@ class Place:
             yield self.formulas
 
     def _with_parameters(self) -> Iterator[Point]:
-        values = exact_params(self.case.model)
+        values = exact_params(self.context.model)
         options = [
             [value, *(p for p in values if value != 0 and values[p] == value)]
             for value in self.point.values()
         ]
         for choice in islice(product(*options), 1, MOST_READINGS):
-            other = Place(
-                self.case, dict(zip(self.printed, (Value(v, 0) for v in choice), strict=True))
+            other = PrintedPoint(
+                self.context, dict(zip(self.printed, (Value(v, 0) for v in choice), strict=True))
             )
             if other.always_at_rest or not self.resting_point:
                 yield other.point
@@ -226,7 +226,7 @@ class Place:
         """At a refined point it is a number, and what cancels to within round-off is zero."""
         if not self.refined:
             return substitute(expr, self.point)
-        values = {**self.case.model.params, **self.refined}
+        values = {**self.context.model.params, **self.refined}
         with suppress(KeyError):  # a name that the model lacks
             value, scale = evaluate(expr, values)
             if abs(value) <= 1e-11 * scale < float("inf"):

@@ -16,11 +16,9 @@ from .typeset import decimal, is_short, math
 
 Evidence = dict[str, Any]  # the arguments of Claim after the statement
 
-AT_FILE_VALUES: Evidence = {"basis": "values", "reach": "at the file's parameter values"}
-
 
 @dataclass(frozen=True)
-class Case:
+class ClaimContext:
     """Each topic is a function of its name, which takes this and returns the evidence."""
 
     paper: Paper
@@ -31,6 +29,16 @@ class Case:
     def model(self) -> Model:
         """With the values that the claim fixes."""
         return self.paper.model.with_params(**self.claim.params)
+
+    @property
+    def whose(self) -> str:
+        """As in "at the file's values". A claim with `params` is tested at values of its own."""
+        return "the claim's" if self.claim.params else "the file's"
+
+    @property
+    def at_values(self) -> Evidence:
+        """The basis of a verdict on numbers."""
+        return {"basis": "values", "reach": f"at {self.whose} parameter values"}
 
     @cached_property
     def point(self) -> Point:
