@@ -23,7 +23,10 @@ from .results import Result, Rows
 from .sources import GENERATED, Book, Page
 from .stage import EXTRA, stage_picture, write
 
-_COLUMNS = ("id", "paper", "where", "statement", "verdict", "evidence", "url", "basis", "stated")
+_COLUMNS = (
+    *("id", "paper", "where", "statement", "verdict", "evidence", "url"),
+    *("basis", "stated", "close_call"),
+)
 
 
 def stage_generated(

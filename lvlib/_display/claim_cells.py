@@ -40,6 +40,8 @@ def claim(
     stated: bool = True,
     gist: str = "",
     counterexample: Mapping[str, Any] | None = None,
+    close_call: str | None = None,
+    details: Mapping[str, str] | None = None,
 ) -> None:
     """Record a claim and show its box. The verdict follows from the checks, `{name: bool}`.
 
@@ -91,6 +93,10 @@ def claim(
         The finding in one line, for the ledger.
     counterexample : dict, optional
         The values that refute a theorem, as `check_theorem` gives them.
+    close_call : str, optional
+        The other verdict that a referee could defend, and why, in a sentence.
+    details : dict, optional
+        Long evidence, as Markdown, each piece folded under its title.
 
     Examples
     --------
@@ -122,11 +128,18 @@ def claim(
         reading=cleandoc(reading),
         stated=stated,
         gist=cleandoc(gist),
+        close_call=" ".join((close_call or "").split()),
+        details=dict(details or {}),
     )
+    show_claim(made)
+
+
+def show_claim(made: Claim) -> None:
+    """Show the claim's box, leave its record for the build, and add it to its paper's table."""
     if made.verdict == "unchecked" and not _lacking_data:
-        raise ValueError(f"{id} has no checks, although no case data are missing")
-    _claims[id] = made
-    emit(claim_html(made), f"{id}: {made.verdict}", {"claim": asdict(made)})
+        raise ValueError(f"{made.id} has no checks, although no case data are missing")
+    _claims[made.id] = made
+    emit(claim_html(made), f"{made.id}: {made.verdict}", {"claim": asdict(made)})
     if made.paper in _tables:
         _show_verdicts(made.paper, update=True)
 

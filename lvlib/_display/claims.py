@@ -16,14 +16,26 @@ def badge_html(verdict: str) -> str:
 
 def _verdict_html(claim: Claim) -> str:
     notes = [claim.mending, "but the paper's proof has a gap" if claim.proof_gap else ""]
-    note = ", ".join(filter(None, notes))
+    note = ", ".join(filter(None, [*notes, "a close call" if claim.close_call else ""]))
     return badge_html(claim.verdict) + (f' <span class="lv-gap">{note}</span>' if note else "")
 
 
 def claim_html(claim: Claim) -> str:
     """The claim's box, whose anchor is its id."""
     source = "The paper says" if claim.stated else "Our inference, not the paper's statement"
+    if _is_plain(claim):
+        return (
+            f'<div class="lv-claim lv-brief lv-holds" id="{claim.id}"><p>{badge_html("holds")} '
+            f'{inline_html(claim.statement)} <span class="lv-where">({inline_html(claim.where)})'
+            f'</span></p><a class="lv-id" href="#{claim.id}">{claim.id}</a>'
+            f"{_evidence_html(claim)}</div>"
+        )
     survivors = "; ".join(text.rstrip(".") for text in claim.survivors)
+    folded = "".join(
+        f'<details><summary class="lv-reach"><u>{inline_html(title)}</u></summary>'
+        f"{block_html(text)}</details>"
+        for title, text in claim.details.items()
+    )
     return (
         f'<div class="lv-claim lv-{claim.verdict}" id="{claim.id}">'
         f'<p class="lv-head">{_verdict_html(claim)} '
@@ -32,8 +44,15 @@ def claim_html(claim: Claim) -> str:
         + _labelled("Our reading", claim.reading)
         + f'<div class="lv-finding">{block_html(claim.summary)}</div>'
         + _labelled("What survives", survivors and f"{survivors}.")
-        + f"{_evidence_html(claim)}</div>"
+        + _labelled("A close call", claim.close_call or "")
+        + f"{folded}{_evidence_html(claim)}</div>"
     )
+
+
+def _is_plain(claim: Claim) -> bool:
+    """Whether the paper's own statement holds, and there is nothing to add."""
+    remarks = (claim.finding, claim.reading, claim.proof_gap, claim.close_call, claim.details)
+    return claim.verdict == "holds" and claim.stated and not any(remarks)
 
 
 def _labelled(label: str, text: str) -> str:
@@ -78,6 +97,8 @@ def verdicts_html(rows: Iterable[tuple[Claim, str]], findings: bool = False) -> 
 def _row_html(claim: Claim, url: str, findings: bool) -> str:
     ours = "" if claim.stated else "our inference · "
     found = f'<span class="lv-found">{inline_html(claim.line)}</span>' if findings else ""
+    if findings and claim.close_call:
+        found += f'<span class="lv-close">{inline_html(claim.close_call)}</span>'
     basis = f'<span class="lv-where">basis: {claim.basis}</span>' if claim.basis else ""
     return (
         f'<tr data-paper="{claim.paper}" data-verdict="{claim.verdict}">'

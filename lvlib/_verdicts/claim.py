@@ -65,6 +65,8 @@ class Claim:
     stated: bool = True
     gist: str = ""
     counterexample: Mapping[str, Any] | None = None
+    close_call: str | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)+", self.id):
@@ -87,6 +89,8 @@ class Claim:
         if self.verdict == "unchecked" and any(getattr(self, group) for group in GROUPS):
             raise ValueError(f"{self.id} needs `printed` checks, or what is `missing` for them")
         object.__setattr__(self, "basis", self._basis())
+        if not self.close_call or self.verdict == "unchecked":
+            object.__setattr__(self, "close_call", None)
 
     def _truth(self, name: str, value: Any) -> bool:
         # By name, since NumPy and SymPy each have booleans of their own.
@@ -182,5 +186,5 @@ class Claim:
             for group, title in GROUPS.items()
             for name, passed in getattr(self, group).items()
         ]
-        lines = [f"{title}: {text}" for title, text in notes.items() if text]
+        lines = [f"{title}: {text}" for title, text in (notes | dict(self.details)).items() if text]
         return "\n".join([self.summary, *lines, *checks]).strip()
