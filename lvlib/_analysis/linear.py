@@ -8,7 +8,15 @@ from typing import Any, Literal
 import numpy as np
 import sympy
 
-from .._model import Model, check_order, derivative, require_model, system_of
+from .._model import (
+    Model,
+    at_order,
+    check_order,
+    derivative,
+    order_parameter,
+    require_model,
+    system_of,
+)
 from .deadline import within
 from .equilibrium import require_autonomous
 from .spectrum import ROUNDING, Complexes, Floats, spectrum
@@ -111,7 +119,8 @@ def stability(model: Model, point: Any, order: float = 1.0) -> Stability:
         A number, or a formula in the parameters, for each state: by name or in their order. It is
         refused unless it is an equilibrium to about seven digits.
     order : float
-        The Caputo order of all the states, in (0, 1].
+        The Caputo order of all the states, in (0, 1]. A model file's `order_parameter` takes
+        it too, so give a point that moves with that parameter as a formula.
 
     Returns
     -------
@@ -128,7 +137,9 @@ def stability(model: Model, point: Any, order: float = 1.0) -> Stability:
     """
     if isinstance(order, Mapping):
         raise ValueError("Matignon's test needs one order for all states")
+    require_model(model)
     order = check_order(order)
+    model = at_order(model, order)
     matrix, uncertainty = _linearise(model, _resting_point(model, point))
     eigenvalues, radii = spectrum(matrix, uncertainty)
     angles = np.abs(np.angle(eigenvalues))
@@ -182,6 +193,8 @@ def _resting_point(model: Model, point: Any) -> dict[str, float]:
     if _unrest(model, swept) is None:
         return swept
     place = ", ".join(f"{state} = {value:.10g}" for state, value in given.items())
+    if tied := order_parameter(model):
+        reason += f", where {tied} takes the order, {model.params[tied]:g}"
     raise ValueError(f"({place}) is not an equilibrium: {reason}")
 
 

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from .._model import Model, check_names, expression, require_model, system_of
+from .._model import (
+    Model,
+    at_order,
+    check_names,
+    expression,
+    order_parameter,
+    require_model,
+    system_of,
+    untied,
+)
 from .._solvers import pose
 from .calibration import Calibration
 from .clock import Clock
@@ -53,6 +62,13 @@ def gather(
     if errors in COUNT_ERRORS and scale == "log":
         raise ValueError(f'errors="{errors}" sets the weight of each count: leave out scale="log"')
     low, high = read_bounds(model, free)
+    notes = []
+    if (tied := order_parameter(model)) in set(free) - {"order"}:
+        model = untied(model)
+        notes.append(
+            f'{tied} is free, so it no longer takes the order: to fit the two as one, free "order" '
+            f"and not {tied}"
+        )
     known = _known(model, y0, order, free)
     outputs = tuple(expression(model, quantity) for quantity in observe)
     columns = _columns(frame, observe)
@@ -70,7 +86,7 @@ def gather(
         raise ValueError("there is no observation after the initial values")
     values = np.column_stack([_numbers(frame[name], ranks, when) for name in columns])
     rising = _rising(increments, columns)
-    notes = [*doubts, *_skip_unusable(values, columns, rising & (times[0] == clock.start), scale)]
+    notes += [*doubts, *_skip_unusable(values, columns, rising & (times[0] == clock.start), scale)]
     seen = ~np.isnan(values)
     if seen.sum() < len(free):
         raise ValueError(f"{seen.sum()} observations cannot determine {len(free)} unknowns")
@@ -89,7 +105,7 @@ def gather(
 def read_bounds(model: Model, free: Mapping[str, Any]) -> tuple[Array, Array]:
     """The lower and the upper bounds of the unknowns."""
     check_names(free, [*model.params, *model.states, "order"], "free name")
-    if "order" in free and "order" in (*model.params, *model.states):
+    if "order" in free and "order" in {*model.params, *model.states} - {order_parameter(model)}:
         raise ValueError("'order' in free is ambiguous: rename the model's own 'order'")
     low, high = np.array([_bounds(name, pair) for name, pair in free.items()]).T
     return low, high
@@ -122,7 +138,7 @@ def _known(model: Model, y0: Any, order: Any, free: Mapping[str, Any]) -> Array:
         raise ValueError("a free order is shared by all states, so order cannot be given by state")
     read = pose(model, y0, (0, 1), order, 1e-8, None, None, None)
     start = np.where([state in absent for state in model.states], np.nan, read.y0)
-    return np.array([[*start, *model.params.values(), *read.orders]])
+    return np.array([[*start, *at_order(model, *read.orders).params.values(), *read.orders]])
 
 
 def _columns(frame: pd.DataFrame, observe: Mapping[Any, str]) -> list[str]:

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from .._model import Model
+from .._model import Model, order_parameter, with_values
 from .._solvers import Problem, pose, solve, solve_batch
 from ..errors import SolverError
 from .losses import Array, Indices, Logarithmic, Loss
@@ -44,11 +44,9 @@ class Calibration:
 
     def __post_init__(self) -> None:
         states, params = self.model.states, tuple(self.model.params)
-        labels = [
-            *states,
-            *params,
-            *[None if "order" in (*states, *params) else "order"] * len(states),
-        ]
+        tied = order_parameter(self.model)
+        order = None if "order" in {*states, *params} - {tied} else "order"
+        labels = [*states, *(order if p == tied else p for p in params), *[order] * len(states)]
         pairs = [(k, self.names.index(name)) for k, name in enumerate(labels) if name in self.names]
         self._slots, self._sources = np.transpose(pairs)
         self._problems: dict[tuple[float, float], Problem] = {}
@@ -81,7 +79,7 @@ class Calibration:
         return values[..., :size], values[..., size:-size], values[..., -size:]
 
     def with_params(self, params: Array) -> Model:
-        return self.model.with_params(**dict(zip(self.model.params, params.tolist(), strict=True)))
+        return with_values(self.model, params.tolist())
 
     def _end(self, times: Array) -> float:
         """Where a run for these times ends. It needs a span even if they are all at the start."""

@@ -14,7 +14,18 @@ from .file import (
     read_claim,
     read_paper,
 )
-from .model import Model, Run, System, expression, require_model, system_of
+from .model import (
+    Model,
+    Run,
+    System,
+    at_order,
+    expression,
+    order_parameter,
+    require_model,
+    system_of,
+    untied,
+    with_values,
+)
 from .real import derivative, step
 from .unsolved import not_solved
 
@@ -30,6 +41,7 @@ __all__ = [
     "System",
     "Table",
     "Value",
+    "at_order",
     "check_names",
     "check_number",
     "check_order",
@@ -37,6 +49,7 @@ __all__ = [
     "exact",
     "expression",
     "load_model",
+    "order_parameter",
     "paper_of",
     "read_claim",
     "read_paper",
@@ -45,4 +58,6 @@ __all__ = [
     "step",
     "suggestion",
     "system_of",
+    "untied",
+    "with_values",
 ]

@@ -102,6 +102,7 @@ class Model:
     params: Mapping[str, float] = field(hash=False)
     runs: tuple[Run, ...] = field(hash=False)
     _system: System = field(compare=False)
+    _order_parameter: str = ""  # the parameter that takes the order, until the caller sets it
 
     def __init__(
         self,
@@ -130,6 +131,8 @@ class Model:
     def with_params(self, /, **params: float) -> "Model":
         """A copy with other values for some parameters. Nothing is compiled again for it.
 
+        If a model file's `order_parameter` is among them, it keeps the new value at every order.
+
         Parameters
         ----------
         **params : float
@@ -148,7 +151,8 @@ class Model:
         """
         check_names(params, self.params, "parameter")
         values = {key: check_number(value, f"the parameter {key}") for key, value in params.items()}
-        return self._with(params=FrozenDict({**self.params, **values}))
+        tied = "" if self._order_parameter in values else self._order_parameter
+        return self._with(params=FrozenDict({**self.params, **values}), _order_parameter=tied)
 
     def _with(self, **fields: Any) -> "Model":
         copy = object.__new__(type(self))
@@ -171,6 +175,33 @@ def require_model(model: Any) -> None:
 def system_of(model: Model) -> System:
     """The part of a model that does not depend on its values."""
     return model._system
+
+
+def order_parameter(model: Model) -> str:
+    """The name of the parameter that takes the order, or "" if there is none."""
+    return model._order_parameter
+
+
+def at_order(model: Model, *orders: float) -> Model:
+    """The model with the states' common order as the value of its order parameter, if any."""
+    if not (name := model._order_parameter):
+        return model
+    if len(set(orders)) > 1:
+        raise ValueError(
+            f"{name} takes the order, but the states have different orders; give them one order, "
+            f"or choose its value with model.with_params({name}=...)"
+        )
+    return model._with(params=FrozenDict({**model.params, name: float(orders[0])}))
+
+
+def untied(model: Model) -> Model:
+    """A copy whose order parameter keeps its present value at every order."""
+    return model._with(_order_parameter="")
+
+
+def with_values(model: Model, values: Iterable[float]) -> Model:
+    """A copy with these values for all the parameters. Its order parameter stays one."""
+    return model._with(params=FrozenDict(zip(model.params, values, strict=True)))
 
 
 def expression(model: Model, value: Any, extra: Iterable[str] = ()) -> sympy.Expr:

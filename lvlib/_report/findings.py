@@ -134,8 +134,7 @@ class Findings:
             return []
         from .runs import trial  # the solver is slow to import
 
-        at = self.paper.model_at
-        return [[trial(at(order), run, order) for order in run.orders] for run in self.model.runs]
+        return [[trial(self.model, run, order) for order in run.orders] for run in self.model.runs]
 
     def fit_to(self, data: str | os.PathLike[str] | None) -> "Fitted | None":
         """Fit the counts in the file `data`, and keep the result as `fit`."""

@@ -49,13 +49,10 @@ def fit_counts(paper: Paper, data: str | os.PathLike[str]) -> Fitted:
     counts = observations(paper, data)
     assert paper.fit is not None
     plan = paper.fit.fitting
-    if paper.order_parameter and {"order", paper.order_parameter} & set(plan["free"]):
-        raise ValueError(
-            f"{paper.order_parameter} takes the order, and a fit cannot move the two together; "
-            "give [fit] a fixed order"
-        )
+    if paper.order_parameter in set(plan["free"]) - {"order"}:
+        raise ValueError(f"{paper.order_parameter} takes the order, so write order under free")
     with warnings.catch_warnings(action="ignore"):  # the result keeps them
-        return Fitted(Path(data), counts, fit(paper.model_at(plan["order"]), counts, **plan))
+        return Fitted(Path(data), counts, fit(paper.model, counts, **plan))
 
 
 def observations(paper: Paper, data: str | os.PathLike[str]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from .._model import Model, not_solved, suggestion
+from .._model import Model, not_solved, order_parameter, suggestion
 from .adaptive import solve_adaptive
 from .pece import solve_pece
 from .problem import ByState, Problem, check_times, pose
@@ -79,6 +79,8 @@ def solve(
     array([0.255396])
     """
     problem = pose(model, y0, span, order, rtol, atol, step, max_steps)
+    if order_parameter(model):
+        problem = problem.varied({})
     check_method(problem, method)
     times = None
     if t_eval is not None:

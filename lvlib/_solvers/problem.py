@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model import Model, check_names, check_number, check_order, require_model
+from .._model import (
+    Model,
+    at_order,
+    check_names,
+    check_number,
+    check_order,
+    order_parameter,
+    require_model,
+)
 from .equations import Code
 from .kernels.stops import find_stop, scratch_length
 from .kernels.tables import Array
@@ -60,13 +68,14 @@ class Problem(NamedTuple):
         """The same problem with other values for parameters, initial values or "order"."""
         y0, orders, params = self.y0.copy(), self.orders, {}
         for name, value in values.items():
-            if name in self.model.params:
+            if name in self.model.params and not name == "order" == order_parameter(self.model):
                 params[name] = value
             elif name in self.model.states:
                 y0[self.model.states.index(name)] = _number(value, "the initial value of", name)
             else:
                 orders = _orders(value, self.model.states)
-        return self._replace(model=self.model.with_params(**params), y0=y0, orders=orders)
+        model = at_order(self.model.with_params(**params), *orders)
+        return self._replace(model=model, y0=y0, orders=orders)
 
     def smallest_start(self) -> float:
         """What counts as small for a state that starts at zero."""

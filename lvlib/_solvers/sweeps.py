@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import usable_cores
-from .._model import Model, check_names
+from .._model import Model, at_order, check_names, order_parameter, untied
 from ..errors import SolverError
 from .dispatch import check_method, integrate
 from .kernels.tables import Array
@@ -100,6 +100,8 @@ def sweep(
     check_times(times, problem.start, problem.end, count * len(problem.y0), "the sweep")
     listed = list(members)
     columns = _columns(model, listed)
+    if not {"order", order_parameter(model)} & set(columns):
+        problem = problem._replace(model=at_order(model, *problem.orders))
     # Batches are large enough to repay their handing out, and small enough for Ctrl-C.
     size = max(1, min(math.ceil(count / 32), 2000 // len(problem.y0) ** 3, 64))
     batches = [listed[first : first + size] for first in range(0, count, size)]
@@ -212,7 +214,7 @@ def _label(order: Any, base: Problem) -> Any:
     """An order for each state as a tuple in the states' order, by which pandas can group."""
     if np.iterable(order):
         with suppress(ValueError):
-            return tuple(base.varied({"order": order}).orders)
+            return tuple(base._replace(model=untied(base.model)).varied({"order": order}).orders)
     return order
 
 
@@ -232,6 +234,8 @@ def _table(
     errors = pd.array([error for result in results for error in result.errors], dtype="string")
     if "order" in columns:
         members = [m | {"order": _label(m.get("order", order), base)} for m in members]
+    if (tied := order_parameter(base.model)) in columns:
+        members = [{tied: m.get("order", order)} | m for m in members]
     varied = {
         column: pd.Series([member.get(name, usual[name]) for member in members]).to_numpy()[index]
         for name, column in columns.items()

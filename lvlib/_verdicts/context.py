@@ -9,7 +9,7 @@ import sympy
 
 from .. import _analysis as analysis
 from .._analysis import Identity, Point, approximate, at_params, exact_params, substitute
-from .._model import Model, Paper, Printed, Value
+from .._model import Model, Paper, Printed, Value, untied
 from ..errors import AlgebraError
 from .names import with_names
 from .typeset import decimal, is_short, math
@@ -27,8 +27,8 @@ class ClaimContext:
 
     @cached_property
     def model(self) -> Model:
-        """With the values that the claim fixes."""
-        return self.paper.model.with_params(**self.claim.params)
+        """With the values that the claim fixes, among them its order parameter's."""
+        return untied(self.paper.model).with_params(**self.claim.params)
 
     @property
     def whose(self) -> str:

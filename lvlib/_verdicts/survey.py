@@ -20,7 +20,7 @@ from .._analysis import (
     search_equilibria,
     stability,
 )
-from .._model import Model, Paper, system_of
+from .._model import Model, Paper, system_of, untied
 from ..errors import AlgebraError
 from .typeset import is_short
 
@@ -90,7 +90,7 @@ def survey(
             if all(is_short(*e.point.values()) for e in found):  # or no formula would be
                 general = equilibria(model, substitute=False, timeout=timeout / 2)
     general = [formula for formula in general if is_short(*formula.point.values())]
-    entries = [_entry(model, e, general, orders) for e in found]
+    entries = [_entry(untied(model), e, general, orders) for e in found]
     return Survey(tuple(sorted(entries, key=lambda entry: entry.nonnegative is False)), doubt)
 
 

@@ -17,7 +17,7 @@ def test_theorems_in_format_1_always_open():
     paper = read_paper(FROZEN)
     _, local, attracts, positive, count, region, indices = paper.printed
     assert paper.ranges == {"p": (0, 1), "gamma": (0, math.inf)}
-    assert (paper.order_parameter, paper.model_at(0.5).params["alpha"]) == ("alpha", 0.5)
+    assert paper.order_parameter == "alpha"
     assert (local.given, local.iff[0][:2], local.params) == (None, (R0 - 1, "<"), {"alpha": 0.8})
     assert [each.relation for each in attracts.given] == ["<", "<", "<="]
     assert (attracts.params, str(attracts.lyapunov.expr)) == ({"alpha": 1}, "I")

@@ -13,7 +13,6 @@ from lvlib._analysis.proofs.attraction import GlobalStability
 from lvlib._analysis.proofs.logic import TRUE
 from lvlib._analysis.proofs.prover import Prover
 from lvlib._analysis.proofs.setting import Setting
-from lvlib._base import source_root
 from lvlib._model import expression, read_paper
 from lvlib.notebook import Review
 
@@ -230,11 +229,3 @@ def test_the_order_parameter_takes_the_order_of_each_test(tmp_path):
     found = Review(path, timeout=60).results["equilibria"]
     verdicts = [[test["verdict"] for test in entry["stability"]] for entry in found]
     assert verdicts == [["unstable", "stable"], ["stable", "unstable"]]
-
-
-def test_a_fit_cannot_move_an_order_that_a_parameter_takes(tmp_path):
-    examples = source_root() / "examples"
-    text = (examples / "seir.toml").read_text(encoding="utf-8")
-    (path := tmp_path / "m.toml").write_text(f'order_parameter = "sigma"\n{text}', encoding="utf-8")
-    with pytest.raises(ValueError, match="sigma takes the order"):
-        Review(path).show_fit(examples / "seir-cases.csv")

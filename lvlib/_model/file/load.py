@@ -13,11 +13,11 @@ from ...errors import EntryError
 from ..checks import suggestion
 from ..model import FrozenDict, Model, Run
 from . import toml_text
-from .table import Table, read_number, read_orders, read_params, read_states, read_text
+from .table import Table, one_of, read_number, read_orders, read_params, read_states, read_text
 
 FORMAT = 1
-MODEL_KEYS = ("format", "name", "equations", "params", "definitions", "runs")
-REPORT_KEYS = ("orders", "order_parameter", "r0", "fit", "ranges", "printed")  # for the report
+MODEL_KEYS = ("format", "name", "equations", "params", "definitions", "runs", "order_parameter")
+REPORT_KEYS = ("orders", "r0", "fit", "ranges", "printed")  # for the report
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
@@ -32,7 +32,8 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     Returns
     -------
     Model
-        With the file's runs.
+        With the file's runs. If the file names an `order_parameter`, then `solve`, `sweep`, `fit`
+        and `stability` give that parameter the order, unless `with_params` has set it.
 
     Examples
     --------
@@ -83,7 +84,12 @@ def _model(top: Table, stem: str) -> Model:
         name=top.get("name", read_text, stem),
         definitions=top.get("definitions", Table, Table({})).entries,
     )
-    return model._with(runs=top.array("runs", lambda table: _run(model, table)))
+    runs = top.array("runs", lambda table: _run(model, table))
+    tied = top.get("order_parameter", one_of(model.params, "parameter"), "")
+    if any(tied in run.params for run in runs):
+        problem = f"{tied} takes the order of each run, so a run cannot set it in params"
+        raise EntryError(problem, ("order_parameter",))
+    return model._with(runs=runs, _order_parameter=tied)
 
 
 def _params(table: Table, top: Table) -> Mapping[str, float]:

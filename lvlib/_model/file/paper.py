@@ -14,7 +14,7 @@ import sympy
 
 from ...errors import EntryError
 from ..checks import check_order
-from ..model import Model, expression, system_of
+from ..model import Model, expression, order_parameter, system_of
 from .load import locate, model_file
 from .printed import Printed, all_printed, read_printed
 from .table import (
@@ -27,7 +27,7 @@ from .table import (
     read_text,
     read_texts,
 )
-from .theorems import read_order_parameter, read_ranges
+from .theorems import read_ranges
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,10 @@ class Paper:
     fit: FitPlan | None
     printed: tuple[Printed, ...]
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    order_parameter: str = ""
 
-    def model_at(self, order: float) -> Model:
-        """The model for a run or a test at this order."""
-        name = self.order_parameter
-        return self.model.with_params(**{name: order}) if name else self.model
+    @property
+    def order_parameter(self) -> str:
+        return order_parameter(self.model)
 
 
 def read_paper(source: str | os.PathLike[str]) -> Paper:
@@ -67,7 +65,6 @@ def read_paper(source: str | os.PathLike[str]) -> Paper:
     prefix = stem[0] if stem else "model"
     with model_file(path) as (model, top):
         of_runs = {1.0, *(order for run in model.runs for order in run.orders)}
-        order_parameter = top.get("order_parameter", partial(read_order_parameter, model), "")
         return Paper(
             path,
             prefix,
@@ -75,9 +72,8 @@ def read_paper(source: str | os.PathLike[str]) -> Paper:
             top.get("orders", read_orders, tuple(sorted(of_runs, reverse=True))),
             top.get("r0", lambda table: _r0(model, Table(table)), None),
             top.get("fit", lambda table: _fit(model, Table(table)), None),
-            all_printed(model, top, prefix, order_parameter),
+            all_printed(model, top, prefix, order_parameter(model)),
             top.get("ranges", partial(read_ranges, model), {}),
-            order_parameter,
         )
 
 

@@ -10,7 +10,7 @@ import sympy
 from ...errors import EntryError
 from ..conditions import R0, Condition, conditions
 from ..model import Model, expression
-from .table import Table, read_number, read_text
+from .table import Table, read_number
 
 MOST_POINTS = 9
 
@@ -31,14 +31,6 @@ def _range(value: Any) -> tuple[float, float]:
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise ValueError(f"expected [low, high], as [0, 1] or [0, inf], not {reprlib.repr(value)}")
     return ends[0], ends[1]
-
-
-def read_order_parameter(model: Model, value: Any) -> str:
-    """The parameter that takes the order of each run and test."""
-    Table({(name := read_text(value)): None}).allow(model.params, "parameter")
-    if any(name in run.params for run in model.runs):
-        raise ValueError(f"{name} takes the order of each run, so a run cannot set it in params")
-    return name
 
 
 def read_hypothesis(model: Model, has_point: bool, value: Any) -> tuple[Condition, ...]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._analysis import Stability, refine, stability
-from ..._model import Paper
+from ..._model import Paper, at_order
 from ..survey import Survey, Surveyed
 
 STEPS = 12  # in which an equilibrium without a formula is followed to another order
@@ -29,14 +29,14 @@ def _tested(paper: Paper, entry: Surveyed, test: Stability) -> Stability:
             point = entry.formula.at(**{x: entry.sample[x] for x in entry.formula.free})
         else:
             point = _followed(paper, entry.sample, test.order)
-        verdict = stability(paper.model_at(test.order), point, test.order).verdict
+        verdict = stability(paper.model, point, test.order).verdict
         return replace(test, verdict=verdict)
     return replace(test, verdict="inconclusive")
 
 
 def _followed(paper: Paper, point: dict[str, float], order: float) -> dict[str, float]:
     for step in np.linspace(paper.model.params[paper.order_parameter], order, STEPS + 1)[1:]:
-        if (moved := refine(paper.model_at(step), point)) is None:
+        if (moved := refine(at_order(paper.model, step), point)) is None:
             raise ValueError("the equilibrium is lost on the way")
         point = moved
     return point
