@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AlgebraError",
+    "AnalysisError",
     "BuildError",
     "CaseDataWarning",
     "CellError",
@@ -14,6 +15,7 @@ __all__ = [
     "EntryError",
     "FitWarning",
     "SolverError",
+    "TimeLimitError",
     "UnknownState",
     "Unsolvable",
 ]
@@ -27,8 +29,16 @@ class EntryError(ValueError):
         self.key = key
 
 
-class AlgebraError(ValueError):
+class AnalysisError(ValueError):
+    """An analysis has no answer for this model or point, as when the Jacobian is undefined."""
+
+
+class AlgebraError(AnalysisError):
     """SymPy ran out of time, or the answer has no form that it can give."""
+
+
+class TimeLimitError(AlgebraError):
+    """A piece of algebra ran out of time. A longer `timeout` may let it finish."""
 
 
 class SolverError(RuntimeError):

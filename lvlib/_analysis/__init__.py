@@ -1,7 +1,7 @@
 """What a model's equations imply without solving them: equilibria, stability, invariants, R0."""
 
+from .._base import start_helpers, within
 from ..errors import AlgebraError
-from .deadline import start_helpers, within
 from .disease_free import with_moving_point, without_infection
 from .elimination import Point, contains, solutions
 from .equilibrium import Equilibrium, as_point, equilibria, lies_in, require_autonomous

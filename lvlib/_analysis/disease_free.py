@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy
 
+from .._base import TIMEOUT
 from .._model import Model
-from .deadline import TIMEOUT
 from .elimination import Point
 from .equilibrium import equilibria
 from .identity import is_generally_zero

@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy
 
+from .._base import TIMEOUT, once_within, within
 from .._model import Model, check_names, check_number, exact, require_model, system_of
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from . import values
-from .deadline import TIMEOUT, once_within, within
 from .elimination import Point, contains, free, solutions
 from .precise import is_rounded
 
@@ -67,7 +67,7 @@ class Equilibrium:
         }
         for condition in self.where:
             if values.substitute(condition, chosen).is_negative:
-                raise ValueError(f"the family reaches only as far as {condition} >= 0")
+                raise AnalysisError(f"the family reaches only as far as {condition} >= 0")
         return {state: values.substitute(value, chosen) for state, value in self.point.items()}
 
 
@@ -129,7 +129,9 @@ def require_autonomous(model: Model) -> None:
     """Refuse anything but a model that does not depend on time."""
     require_model(model)
     if system_of(model).time is not None:
-        raise ValueError("the equations depend on the time t, and this analysis needs them not to")
+        raise AnalysisError(
+            "the equations depend on the time t, and this analysis needs them not to"
+        )
 
 
 def lies_in(point: Equilibrium, family: Equilibrium, model: Model) -> bool:

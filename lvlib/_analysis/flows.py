@@ -14,6 +14,7 @@ from typing import Any
 import sympy
 from sympy.polys.fields import field
 
+from ..errors import AnalysisError
 from .rational import masked
 from .values import evaluate
 
@@ -64,7 +65,9 @@ def flows(
     names: dict[sympy.Expr, sympy.Symbol] = {}
     fraction = masked(rate, names)
     if max(_sizes(fraction)) > MOST_TERMS:
-        raise ValueError("too many terms to pick out new infections; name them in new_infections")
+        raise AnalysisError(
+            "too many terms to pick out new infections; name them in new_infections"
+        )
     meanings = {name: part for part, name in names.items()}
     symbols = sorted(fraction.free_symbols, key=lambda s: str(meanings.get(s, s))) or [
         sympy.Dummy()

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import sympy
 
+from .._base import TIMEOUT, within
 from ..errors import AlgebraError
-from .deadline import TIMEOUT, within
 from .precise import VANISHING, precise_value
 from .rational import cancels
 from .switches import SWITCHES, Conditions, Values, branches, satisfying

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 
+from .._base import TIMEOUT, within
 from .._model import Model, derivative, expression, system_of
 from ..errors import AlgebraError
 from . import values
-from .deadline import TIMEOUT, within
 from .totals import constant_sums
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy
 
+from .._base import within
 from .._model import (
     Model,
     at_order,
@@ -17,7 +18,7 @@ from .._model import (
     require_model,
     system_of,
 )
-from .deadline import within
+from ..errors import AnalysisError
 from .equilibrium import require_autonomous
 from .spectrum import ROUNDING, Complexes, Floats, spectrum
 from .values import evaluate, numeric_point, substitute, symbolic_point
@@ -89,7 +90,7 @@ def _jacobian(states: tuple[str, ...], rates: tuple[sympy.Expr, ...]) -> list[li
 def characteristic_factors(matrix: sympy.Matrix, timeout: float) -> list[list[sympy.Expr]]:
     """det(λ - matrix) as a factor for each block: their coefficients, highest power first."""
     if matrix.has(sympy.nan, sympy.zoo):
-        raise ValueError("the Jacobian is not defined there")
+        raise AnalysisError("the Jacobian is not defined there")
     return within(timeout, "finding the characteristic polynomial", _factors, matrix)
 
 
@@ -195,7 +196,7 @@ def _resting_point(model: Model, point: Any) -> dict[str, float]:
     place = ", ".join(f"{state} = {value:.10g}" for state, value in given.items())
     if tied := order_parameter(model):
         reason += f", where {tied} takes the order, {model.params[tied]:g}"
-    raise ValueError(f"({place}) is not an equilibrium: {reason}")
+    raise AnalysisError(f"({place}) is not an equilibrium: {reason}")
 
 
 def _linearise(model: Model, point: dict[str, float]) -> tuple[Floats, Floats]:
@@ -203,7 +204,7 @@ def _linearise(model: Model, point: dict[str, float]) -> tuple[Floats, Floats]:
     matrix, scales = slopes(model, point)
     if not np.isfinite([matrix, scales]).all():
         row, column = (model.states[i] for i in np.argwhere(~np.isfinite(matrix + scales))[0])
-        raise ValueError(
+        raise AnalysisError(
             f"the equation for {row} has no derivative in {column} at this point, "
             "so it cannot be linearised"
         )

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import sympy
 
+from .._base import TIMEOUT, within
 from .._model import Model, check_names, derivative, expression
-from .deadline import TIMEOUT, within
+from ..errors import AnalysisError
 from .equilibrium import require_autonomous
 from .identity import is_generally_zero
 from .infections import Term, infection_terms
@@ -95,12 +96,12 @@ def r0(
     undefined = "R0 is not defined: the equations have no derivative at this point"
     gains, losses = (numeric_matrix(model, matrix, undefined) for matrix in (F, V))
     if np.linalg.eigvals(losses).real.min() <= 0:
-        raise ValueError(
+        raise AnalysisError(
             "R0 is not defined: even with no new infections, the infected states do not die out. "
             "If the wrong terms were taken for new infections, name them in new_infections"
         )
     if gains.min() < 0:
-        raise ValueError("R0 is not defined: a rate of new infections is negative at this point")
+        raise AnalysisError("R0 is not defined: a rate of new infections is negative at this point")
     if not is_equilibrium(model, point):
         warnings.warn("R0 was taken at a point that is not an equilibrium", stacklevel=2)
     number = ReproductionNumber(np.abs(np.linalg.eigvals(gains @ np.linalg.inv(losses))).max())
@@ -169,7 +170,7 @@ def _infected(model: Model, infected: Iterable[str]) -> list[str]:
     names = [infected] if isinstance(infected, str) else [str(state) for state in infected]
     check_names(names, model.states, "state")
     if not names or len(set(names)) < len(names):
-        raise ValueError("name at least one infected state, and each only once")
+        raise AnalysisError("name at least one infected state, and each only once")
     return names
 
 
@@ -178,12 +179,12 @@ def _terms(
 ) -> list[Term]:
     point = resolved(symbolic_point(model, at))
     if sick := [state for state in infected if at_params(model, point[sympy.Symbol(state)]) != 0]:
-        raise ValueError(f"the point is not disease-free: {sick[0]} must be 0")
+        raise AnalysisError(f"the point is not disease-free: {sick[0]} must be 0")
     if named is not None:
         check_names(named, infected, "infected state")
         return [Term(state, expression(model, term), True) for state, term in named.items()]
     if not (terms := infection_terms(model, infected, point)):
-        raise ValueError("no term looks like a new infection; name them in new_infections")
+        raise AnalysisError("no term looks like a new infection; name them in new_infections")
     return terms
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from .._model import Model, derivative
+from ..errors import AnalysisError
 from .reproduction import next_generation
 from .values import numeric_matrix
 
@@ -31,7 +32,9 @@ def sensitivity_indices(
     eigenvalues = np.linalg.eigvals(matrix)
     radius = eigenvalues.real.max()
     if radius <= 0 or np.isclose(eigenvalues, radius, rtol=1e-7, atol=0).sum() > 1:
-        raise ValueError("R0 has no sensitivity indices: it is zero, or two eigenvalues share it")
+        raise AnalysisError(
+            "R0 has no sensitivity indices: it is zero, or two eigenvalues share it"
+        )
     lefts, _, rights = np.linalg.svd(matrix - radius * np.eye(len(matrix)))
     left, right = lefts[:, -1], rights[-1]
 

@@ -7,8 +7,8 @@ from math import lcm
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from .._base import TIMEOUT, within
 from .._model import Model, system_of
-from .deadline import TIMEOUT, within
 from .identity import is_generally_zero, sample
 from .polynomials import terms
 from .rational import Names, factored, masked

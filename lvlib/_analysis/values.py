@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from .._model import Model, check_names, check_number, exact, expression, step
+from ..errors import AnalysisError
 from .precise import precise_value
 
 DIGITS = 50
@@ -112,7 +113,7 @@ def numeric_matrix(model: Model, matrix: sympy.Matrix, otherwise: str) -> Any:
     """A matrix as floats, at the model's values; or the error `otherwise`, if one is not finite."""
     numbers = np.array([approximate(entry).real for entry in at_params(model, matrix)])
     if not np.isfinite(numbers).all():
-        raise ValueError(otherwise)
+        raise AnalysisError(otherwise)
     return numbers.reshape(matrix.shape)
 
 
@@ -130,7 +131,7 @@ def symbolic_point(model: Model, point: Any) -> dict[sympy.Symbol, sympy.Expr]:
     given = {str(state): value for state, value in point.items()}
     check_names(given, model.states, "state")
     if missing := [state for state in model.states if state not in given]:
-        raise ValueError(f"the point has no value for {', '.join(missing)}")
+        raise AnalysisError(f"the point has no value for {', '.join(missing)}")
     return {sympy.Symbol(state): _coordinate(model, state, given[state]) for state in model.states}
 
 
@@ -159,12 +160,14 @@ def numeric_point(model: Model, point: Any) -> dict[str, float]:
         constant = at_params(model, value) if value.free_symbols else value
         if constant.free_symbols:
             names = ", ".join(sorted(map(str, constant.free_symbols)))
-            raise ValueError(
+            raise AnalysisError(
                 f"the point depends on {names}; choose one point of a family with e.at(...)"
             )
         number = approximate(constant)
         if number.imag or not cmath.isfinite(number):
-            raise ValueError(f"{state} = {value} is not a finite real number at these parameters")
+            raise AnalysisError(
+                f"{state} = {value} is not a finite real number at these parameters"
+            )
         numbers[state.name] = number.real
     return numbers
 

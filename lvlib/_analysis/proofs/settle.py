@@ -8,8 +8,8 @@ from itertools import islice
 
 import sympy
 
+from ..._base import within
 from ...errors import AlgebraError
-from ..deadline import within
 from ..equilibrium import require_autonomous
 from ..identity import sample
 from .attraction import GlobalStability, PrintedFunction
