@@ -40,6 +40,7 @@ def as_json(found: Findings) -> dict[str, Any]:
             for run, trials in zip(model.runs, found.runs, strict=True)
         ],
         "fit": found.fit and found.fit.to_json(),
+        "faults": dict(sorted(found.faults.items())),
     }
 
 

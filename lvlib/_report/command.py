@@ -42,6 +42,9 @@ def run_report(arguments: Namespace) -> int:
                 _tell(f"Wrote {path}")
     if arguments.json:
         print(json.dumps(as_json(found), indent=2, allow_nan=False))
+    if found.faults:
+        _tell(f"error: a fault in lvlib stopped the check of {', '.join(sorted(found.faults))}")
+        return 1
     doubted = any(claim.verdict != "holds" for claim in found.claims)
     return NOT_AS_PRINTED if arguments.strict and doubted else 0
 

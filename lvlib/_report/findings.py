@@ -1,6 +1,7 @@
 """All that a report finds, as plain data. Each part is computed once, when it is first needed."""
 
 import os
+import traceback
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ import sympy
 from .. import _analysis as analysis
 from .._model import Paper, check_order
 from .._verdicts import Claim, Survey, at_each_order, judge, neat, survey, unfinished, with_names
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 
 if TYPE_CHECKING:
     from .fitting import Fitted
@@ -47,12 +48,12 @@ class Reproduction:
 
 @dataclass(frozen=True)
 class _Part:
-    """One independent piece of algebra, and what stands for it if it runs out of time."""
+    """One independent piece of algebra, and what stands for it if it cannot be finished."""
 
     title: str
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-    fallback: Callable[[str], Any]
+    fallback: Callable[[Exception], Any]
 
 
 class Findings:
@@ -62,32 +63,45 @@ class Findings:
         self.paper, self.model, self.timeout = paper, paper.model, timeout
         self.orders = tuple(dict.fromkeys(map(check_order, orders or paper.orders)))
         self.fit: Fitted | None = None
+        self.faults: dict[str, str] = {}  # by part, what went wrong in lvlib itself
         self._done: dict[str, Any] = {}
         parts = [
-            _Part("equilibria", _survey, (paper, self.orders), lambda why: Survey((), why)),
+            _Part(
+                "equilibria", _survey, (paper, self.orders), lambda why: Survey((), _problem(why))
+            ),
             *(
                 _Part(each.id, judge, (paper, each), partial(unfinished, each))
                 for each in paper.printed
             ),
-            _Part("R0", _reproduction, (paper,), lambda why: Reproduction(None, problem=why)),
-            _Part("totals", _totals, (paper,), lambda why: Totals(None, problem=why)),
+            _Part(
+                "R0", _reproduction, (paper,), lambda why: Reproduction(None, problem=_problem(why))
+            ),
+            _Part("totals", _totals, (paper,), lambda why: Totals(None, problem=_problem(why))),
             _Part("signs", _orthant, (paper,), lambda why: analysis.Orthant(None, {})),
         ]
         self._parts = {part.title: part for part in parts}
 
     def compute(self, data: Path | None, progress: Callable[[str], None]) -> None:
-        """Find all that is left: the algebra side by side in other processes, the runs in this."""
+        """Find all that is left: the algebra side by side in other processes, the runs in this.
+
+        A fault in one part is kept in `faults`, and the other parts go on.
+        """
         limit = STEPS * max(self.timeout, 2)
 
         def find(part: _Part) -> None:
             task, arguments = f"checking {part.title}", (*part.arguments, self.timeout)
             try:
                 found = analysis.within(limit, task, part.function, *arguments)
-            except AlgebraError as error:
-                found = part.fallback(str(error))
+            except Exception as error:
+                found = part.fallback(error)
+                if not isinstance(error, AnalysisError):
+                    self.faults[part.title] = repr(error)
+                    progress("".join(traceback.format_exception(error)))
+            if isinstance(found, Claim) and found.is_fault:
+                self.faults.setdefault(part.title, found.finding)
             self._done[part.title] = found
             outcome = found.verdict if isinstance(found, Claim) else "done"
-            progress(f"{outcome:<11}{part.title}")
+            progress(f"{'fault' if part.title in self.faults else outcome:<11}{part.title}")
 
         left = [part for title, part in self._parts.items() if title not in self._done]
         with ThreadPool(analysis.start_helpers()) as pool:  # whose threads only wait
@@ -146,6 +160,10 @@ class Findings:
         return self.fit
 
 
+def _problem(error: Exception) -> str:
+    return str(error) if isinstance(error, AnalysisError) else f"a fault in lvlib: {error!r}"
+
+
 def _survey(paper: Paper, orders: tuple[float, ...], timeout: float) -> Survey:
     return at_each_order(paper, survey(paper.model, orders, timeout, paper=paper))
 
@@ -172,7 +190,7 @@ def _reproduction(paper: Paper, timeout: float) -> Reproduction | None:
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
             number = analysis.r0(paper.model, **paper.r0)
-    except ValueError as error:
+    except AnalysisError as error:
         return Reproduction(None, problem=str(error))
     F, V = (with_names(paper.model, matrix) for matrix in (number.F, number.V))
     try:
@@ -186,6 +204,6 @@ def _reproduction(paper: Paper, timeout: float) -> Reproduction | None:
     try:
         plan = analysis.with_moving_point(paper.model, paper.r0, timeout)
         indices = analysis.sensitivity_indices(paper.model, **plan)
-    except ValueError:
+    except AnalysisError:
         indices = None
     return Reproduction(number, formula, problem, F.applyfunc(neat), V, indices, named)

@@ -67,6 +67,8 @@ class Review:
 
     def show_verdicts(self) -> None:
         """The table of the file's `[[printed]]` claims, each with its finding and a link."""
+        for part in sorted(self._found.faults):
+            show.say(f"**A fault in lvlib stopped the check of {literal(part)}.**")
         if rows := [(claim, f"#{claim.id}") for claim in self._found.claims]:
             show.emit(show.verdicts_html(rows, findings=True), "verdicts")
 

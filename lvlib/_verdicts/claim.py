@@ -24,6 +24,7 @@ BASES = {
     "data": "the case counts",
 }
 MENDS = {"slip": "a slip is mended", "condition": "a condition is added"}
+FAULT = "a check that works"  # what is `missing` where lvlib itself went wrong
 GROUPS = {
     "printed": "As printed",
     "mended": "As mended",
@@ -114,8 +115,15 @@ class Claim:
         return [*self.printed.values()] or [*self.readings.values(), *self.marks.values()]
 
     @property
+    def is_fault(self) -> bool:
+        """Whether the claim is untestable because lvlib itself went wrong."""
+        return self.missing == FAULT
+
+    @property
     def obstacle(self) -> str:
         """Why the claim is untestable, in a sentence, or "" if it is not."""
+        if self.is_fault:
+            return "**This is a fault in lvlib, and says nothing of the claim.**"
         if self.missing:
             return f"**Missing for a test:** {self.missing.rstrip('.')}."
         if not self.printed and len(set(self._outcomes)) > 1:

@@ -5,8 +5,9 @@ from typing import Any
 
 from .._base import literal
 from .._model import Paper, Printed
+from ..errors import AnalysisError, TimeLimitError
 from . import theorems
-from .claim import Claim
+from .claim import FAULT, Claim
 from .context import ClaimContext
 from .eigenvalues import eigenvalues
 from .matrix import determinant, jacobian, trace
@@ -25,11 +26,14 @@ _CHECKS = {
 
 
 def judge(paper: Paper, printed: Printed, timeout: float) -> Claim:
-    """The claim with its evidence. It is untestable if the algebra or the model allows no test."""
+    """The claim with its evidence. It is untestable if the algebra or the model allows no test.
+
+    Any exception but an AnalysisError is a fault in lvlib, and is raised.
+    """
     check = theorems.theorem if theorems.is_theorem(printed) else _CHECKS[printed.topic]
     try:
         evidence = check(ClaimContext(paper, printed, timeout))
-    except ValueError as error:
+    except AnalysisError as error:
         return unfinished(printed, error)
     if all(evidence.get("printed", {}).values()):
         evidence = {k: v for k, v in evidence.items() if k not in ("mended", "mend", "survives")}
@@ -39,10 +43,14 @@ def judge(paper: Paper, printed: Printed, timeout: float) -> Claim:
     return Claim(printed.id, literal(printed.where), **evidence)
 
 
-def unfinished(printed: Printed, cause: object) -> Claim:
-    """The claim as untestable, because its check could not be carried out."""
-    where, finding = literal(printed.where), f"{literal(cause)}."
-    return Claim(printed.id, where, _statement(printed), finding, missing="a way to compute it")
+def unfinished(printed: Printed, cause: Exception) -> Claim:
+    """The claim as untestable, because `cause` stopped its check."""
+    missing, finding = "a way to compute it", f"{literal(cause)}."
+    if isinstance(cause, TimeLimitError):
+        missing, finding = "time", f"{finding} {theorems.MORE_TIME}"
+    elif not isinstance(cause, AnalysisError):
+        missing, finding = FAULT, f"Its check stopped with {literal(repr(cause))}."
+    return Claim(printed.id, literal(printed.where), _statement(printed), finding, missing=missing)
 
 
 def _at_own_values(evidence: Any) -> Any:

@@ -8,6 +8,7 @@ import sympy
 from .. import _analysis as analysis
 from .._analysis import approximate, sample, substitute
 from .._model import Value
+from ..errors import AnalysisError
 from .comparison import Comparison, compare
 from .context import ClaimContext, Evidence, all_of, for_all_values
 from .printed_point import PrintedPoint
@@ -84,7 +85,7 @@ def _invariant(context: ClaimContext, actual: sympy.Expr) -> Evidence:
     """Stability is argued from the sign of a trace or determinant, so a mend must keep that."""
     claimed, value = PrintedPoint.of(context), context.claim.value
     if claimed.evaluate_at_point(actual).has(sympy.nan, sympy.zoo):
-        raise ValueError("the Jacobian is not defined there")
+        raise AnalysisError("the Jacobian is not defined there")
     found = compare(claimed, value, actual, value.expr.is_number)
     printed, ours = found.numbers
     evidence = found.evidence() | {

@@ -8,7 +8,7 @@ import sympy
 from .. import _analysis as analysis
 from .._analysis import Equilibrium, as_point, at_params, contains, exact_params, substitute
 from .._model import Model, Value, exact
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from .context import ClaimContext, Evidence, all_of, for_all_values
 from .names import with_names
 from .printed_point import PrintedPoint
@@ -36,7 +36,7 @@ def _at_rest(claimed: PrintedPoint) -> Evidence:
     evidence["finding"] = _unrest(claimed)
     try:
         return evidence | _mended_formula(claimed, evidence["finding"])
-    except ValueError:  # the point has no value, so none is near it
+    except AnalysisError:  # the point has no value, so none is near it
         return evidence
 
 
@@ -214,7 +214,7 @@ def _others(
 
 def _is_robust(context: ClaimContext, e: Equilibrium) -> bool:
     """Whether it outlasts a small change in the parameters, as it has no eigenvalue at zero."""
-    with suppress(ValueError):
+    with suppress(AnalysisError):
         return bool(analysis.stability(context.model, e).eigenvalues.all())
     return False
 

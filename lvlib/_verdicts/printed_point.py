@@ -19,7 +19,7 @@ from .._analysis import (
     substitute,
 )
 from .._model import Value, exact
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from .context import ClaimContext, Evidence, all_of, for_all_values
 from .slips import agrees, how_far, is_last_digit_slip, is_slip
 from .survey import member
@@ -113,7 +113,7 @@ class PrintedPoint:
             roundings = {x: value.rounding for x, value in self.printed.items()}
             if point := analysis.refine_within(model, self.numbers, roundings):
                 return point
-            with suppress(ValueError):
+            with suppress(AnalysisError):
                 listed = analysis.equilibria(model, substitute=True, timeout=self.context.timeout)
                 found += [numeric_point(model, e) for e in listed if not e.free]
 

@@ -12,7 +12,7 @@ import sympy
 from .. import _analysis as analysis
 from .._analysis import Identity, Point, substitute
 from .._model import Model, Value, exact
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from .comparison import Comparison, any_zero
 from .context import ClaimContext, Evidence
 from .names import definitions, with_names
@@ -161,7 +161,7 @@ def _by_another_split(split: _Split) -> Evidence | None:
     context, plan = split.context, split.plan
     for terms in analysis.other_splits(context.model, plan["infected"], plan["at"]):
         other = _Split(context, {**plan, "new_infections": terms})
-        with suppress(ValueError):
+        with suppress(AnalysisError):
             found, formula = other.compare()
             if other.number and found:
                 return found.evidence() | {

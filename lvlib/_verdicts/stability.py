@@ -9,7 +9,7 @@ from .. import _analysis as analysis
 from .._analysis import Equilibrium, Stability, at_params, evaluate
 from .._base import num
 from .._model import derivative, exact
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from .comparison import Comparison
 from .context import ClaimContext, Evidence
 from .family import member_at, members
@@ -129,7 +129,7 @@ def _by_family(context: ClaimContext, point: Numbers, test: Stability) -> Eviden
 
 
 def _lies_in(context: ClaimContext, point: Numbers, family: Equilibrium) -> bool:
-    with suppress(ValueError):
+    with suppress(AnalysisError):
         there = family.at(**{x: point[x] for x in family.free})
         return all(abs(context.file_value(there[x]) - v) <= 1e-9 * abs(v) for x, v in point.items())
     return False

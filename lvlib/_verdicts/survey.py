@@ -21,7 +21,7 @@ from .._analysis import (
     stability,
 )
 from .._model import Model, Paper, system_of, untied
-from ..errors import AlgebraError
+from ..errors import AlgebraError, AnalysisError
 from .typeset import is_short
 
 MOST_FOUND = 9  # by numerical search; sin(x) has no end of them
@@ -102,7 +102,7 @@ def _entry(
     try:
         sample = member(model, found)
         tests, problem = tuple(stability(model, sample, order) for order in orders), ""
-    except ValueError as error:
+    except AnalysisError as error:
         tests, problem = (), str(error)
     return Surveyed(found, next(formulas, None), nonnegative(found), sample, tests, problem)
 
@@ -115,7 +115,7 @@ def named_points(paper: Paper, model: Model) -> list[dict[str, float]]:
     found = []
     for point in [*points, *([paper.r0["at"]] if paper.r0 else [])]:
         free = tuple(x for x, value in point.items() if value.has(sympy.Symbol(x)))
-        with suppress(ValueError):
+        with suppress(AnalysisError):
             if (numbers := member(model, Equilibrium(point, free))) not in found:
                 found.append(numbers)
     return found
@@ -131,7 +131,7 @@ def member(model: Model, family: Equilibrium) -> dict[str, float]:
             inside = inside or satisfying(family.where) or {}
             choices.append({x: float(inside.get(sympy.Symbol(x), 1)) for x in family.free})
     for choice in starts + choices if family.free else ():
-        with suppress(ValueError):
+        with suppress(AnalysisError):
             if is_equilibrium(model, family.at(**choice)):
                 return numeric_point(model, family.at(**choice))
     return numeric_point(model, family.at(**choices[0]))

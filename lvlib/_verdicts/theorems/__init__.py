@@ -2,6 +2,6 @@
 
 from .order_parameter import at_each_order
 from .statement import is_theorem, statement
-from .verdict import theorem
+from .verdict import MORE_TIME, theorem
 
-__all__ = ["at_each_order", "is_theorem", "statement", "theorem"]
+__all__ = ["MORE_TIME", "at_each_order", "is_theorem", "statement", "theorem"]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._analysis import Stability, refine, stability
 from ..._model import Paper, at_order
+from ...errors import AnalysisError
 from ..survey import Survey, Surveyed
 
 STEPS = 12  # in which an equilibrium without a formula is followed to another order
@@ -24,7 +25,7 @@ def at_each_order(paper: Paper, found: Survey) -> Survey:
 
 
 def _tested(paper: Paper, entry: Surveyed, test: Stability) -> Stability:
-    with suppress(ValueError):
+    with suppress(AnalysisError):
         if entry.formula:
             point = entry.formula.at(**{x: entry.sample[x] for x in entry.formula.free})
         else:
@@ -37,6 +38,6 @@ def _tested(paper: Paper, entry: Surveyed, test: Stability) -> Stability:
 def _followed(paper: Paper, point: dict[str, float], order: float) -> dict[str, float]:
     for step in np.linspace(paper.model.params[paper.order_parameter], order, STEPS + 1)[1:]:
         if (moved := refine(at_order(paper.model, step), point)) is None:
-            raise ValueError("the equilibrium is lost on the way")
+            raise AnalysisError("the equilibrium is lost on the way")
         point = moved
     return point

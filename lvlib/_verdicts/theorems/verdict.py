@@ -24,6 +24,7 @@ from ..._analysis import (
 )
 from ..._base import num
 from ..._model import GLOBAL, Condition, derivative, exact
+from ...errors import AnalysisError
 from ..context import ClaimContext, Evidence
 from ..slips import agrees
 from ..stability import stability
@@ -33,6 +34,7 @@ from .argument import BLOCKS, argument
 from .refutation import Refutation
 from .statement import statement
 
+MORE_TIME = "A longer `--timeout` (in Python, `timeout`) may settle it."
 _BOUNDARY = "Boundary cases, such as equality in the condition, are left out."
 _DEFINED = (
     "We take only values at which $R_0$ is defined: no rate of new infections is negative, and "
@@ -188,7 +190,7 @@ def _refuted(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     assert (found := outcome.counterexample)
     coordinates = (case.claim.point or {}).values()
     if found.reason == "moving" and any(v.rounding and v.expr != 1 for v in coordinates):
-        raise ValueError("a theorem needs the point exactly, as formulas in the parameters")
+        raise AnalysisError("a theorem needs the point exactly, as formulas in the parameters")
     shown = Refutation(case, found)
     met = "the condition after “only if” fails" if found.converse else "the conditions are met"
     stated_any = stated.given or stated.iff
