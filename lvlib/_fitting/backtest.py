@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,12 @@ class Contender:
     placebo : (float, float), optional
         The same again, as "NAME, placebo". With bounds such as (0.999, 1) it shows what the
         second search gains by itself.
+    controls : mapping, optional
+        For each LABEL, the bounds of further parameters. The model runs again with those free
+        in place of the order, as "NAME, LABEL". It shows what another unknown would gain.
+    observe : mapping, optional
+        Other states to fit beside the active cases, each with its column, as in
+        `{"R": "recovered"}`. All weigh alike on the log scale, where a count of 0 is taken as 1.
 
     Examples
     --------
@@ -58,6 +64,8 @@ class Contender:
     free: Mapping[str, tuple[float, float]]
     orders: tuple[float, float] | None = None
     placebo: tuple[float, float] | None = None
+    controls: Mapping[str, Mapping[str, tuple[float, float]]] = field(default_factory=dict)
+    observe: Mapping[str, str] = field(default_factory=dict)
 
 
 class Paths(NamedTuple):
@@ -130,7 +138,8 @@ def backtest(
         after the curve is scaled to pass through the `last` count. `error` is the absolute log
         of forecast over `actual`, and `direction` is whether both lie on one side of `last`.
         `status` is "ok", "not converged" (the best point found is used) or "failed" (the last
-        value is used): no row is dropped. `rmse` and `order` are those of the fit.
+        value is used): no row is dropped. `rmse` is the fit's root mean square log residual on
+        the active cases, and `order` is its order.
 
     Examples
     --------
@@ -158,8 +167,8 @@ def backtest(
         raise ValueError("there is nothing to forecast: give at least one country and one origin")
 
     def forecast(batch: list[Window]) -> list[dict[str, Any]]:
-        firsts, active = [w.first for w in batch], np.array([w.active / w.active[0] for w in batch])
-        methods = list(_forecasts(firsts, active, horizons.max(), baselines, contenders, starts))
+        pasts = [w.past for w in batch]
+        methods = list(_forecasts(pasts, horizons.max(), baselines, contenders, starts))
         return [row for k, w in enumerate(batch) for m in methods for row in _rows(w, m, k)]
 
     batches = [windows[first : first + BATCH] for first in range(0, len(windows), BATCH)]
@@ -180,8 +189,7 @@ class Window(NamedTuple):
     country: str
     origin: pd.Timestamp
     days: pd.DatetimeIndex  # to the last horizon
-    first: pd.Series  # the first day's row, in units of its active cases
-    active: Array  # up to the origin
+    past: pd.DataFrame  # the rows up to the origin
     actual: dict[int, float]  # at each horizon
 
 
@@ -194,13 +202,14 @@ def _window(
     if not ((seen > 0).all() and (later > 0).all()):
         raise ValueError(f"{country} lacks active cases around {origin:%Y-%m-%d}")
     actual = dict(zip(horizons.tolist(), later, strict=True))
-    return Window(country, origin, days, frame.loc[days[0]] / seen[0], seen, actual)
+    return Window(country, origin, days, frame.loc[days[:length]], actual)
 
 
 def _rows(window: Window, paths: Paths, index: int) -> Iterator[dict[str, Any]]:
-    last, now = window.active[-1], len(window.active) - 1
+    active = window.past["active"].to_numpy(float)
+    last, now = active[-1], len(active) - 1
     status, rmse, order = (x if np.isscalar(x) else x[index] for x in paths[2:])
-    path = np.maximum(window.active[0] * paths.values[index], 1)  # under one case is as bad as one
+    path = np.maximum(active[0] * paths.values[index], 1)  # under one case is as bad as one
     if status == "failed" or paths.method == "last value":
         path = np.full(len(path), last)
     shared = {"country": window.country, "origin": window.origin, "method": paths.method}
@@ -213,47 +222,52 @@ def _rows(window: Window, paths: Paths, index: int) -> Iterator[dict[str, Any]]:
 
 
 def _forecasts(
-    firsts: list[pd.Series],
-    active: Array,
+    pasts: list[pd.DataFrame],
     horizon: int,
     baselines: Sequence[str],
     contenders: Mapping[str, Contender],
     starts: int,
 ) -> Iterator[Paths]:
     """The curves of each method. Of the future, this function is told only how far to look."""
+    active = np.array([past["active"] for past in pasts], float)
+    active /= active[:, :1].copy()
     times = np.arange(active.shape[1] + horizon, dtype=float)
     for name in baselines:
         yield Paths(name, BASELINES[name](active, times - (active.shape[1] - 1)))
     for name, contender in contenders.items():
-        calibration = _calibration(contender, firsts, active)
+        calibration = _calibration(contender, pasts, active)
         paths, values = _fit(name, calibration, starts, times)
         yield paths
-        for label, bounds in (("fitted order", contender.orders), ("placebo", contender.placebo)):
-            if bounds:  # this search starts from the fit at order 1, and so is no worse
-                free = {**contender.free, "order": bounds}
-                low, high = read_bounds(contender.model, free)
-                again = replace(calibration, names=tuple(free), low=low, high=high, known=values)
-                yield _fit(f"{name}, {label}", again, starts, times)[0]
+        orders = {"fitted order": contender.orders, "placebo": contender.placebo}
+        further = {label: {"order": bounds} for label, bounds in orders.items() if bounds}
+        for label, unknowns in {**further, **contender.controls}.items():
+            free = {**contender.free, **unknowns}  # this search starts from the first one's fit
+            low, high = read_bounds(contender.model, free)
+            again = replace(calibration, names=tuple(free), low=low, high=high, known=values)
+            yield _fit(f"{name}, {label}", again, starts, times)[0]
 
 
-def _calibration(contender: Contender, firsts: list[pd.Series], active: Array) -> Calibration:
-    model, days = contender.model, active.shape[1]
-    known = []
-    for first, growth in zip(firsts, np.log(active[:, -1]) / (days - 1), strict=True):
-        guess = dict(contender.start(first, growth))
+def _calibration(contender: Contender, pasts: list[pd.DataFrame], active: Array) -> Calibration:
+    model, days, others = contender.model, active.shape[1], list(contender.observe.values())
+    known, observed = [], []
+    for past, seen in zip(pasts, active, strict=True):
+        unit = past["active"].iloc[0]
+        guess = dict(contender.start(past.iloc[0] / unit, np.log(seen[-1]) / (days - 1)))
         y0 = [guess.pop(state) for state in model.states]
         known.append([*y0, *model.with_params(**guess).params.values(), *[1.0] * len(y0)])
+        observed.append(np.column_stack([seen, *(np.maximum(past[c], 1) / unit for c in others)]))
+    columns = np.arange(1 + len(others))
     return Calibration(
         model,
-        (expression(model, contender.state),),
-        np.zeros(1, bool),
+        tuple(expression(model, state) for state in (contender.state, *contender.observe)),
+        np.zeros(len(columns), bool),
         tuple(contender.free),
         *read_bounds(model, contender.free),
         known=np.array(known, float),
         start=0.0,
         times=np.arange(days, dtype=float),
-        seen=np.ones((days, 1), bool),
-        loss=Logarithmic(active, np.zeros(days, np.intp)),
+        seen=np.ones((days, len(columns)), bool),
+        loss=Logarithmic(np.reshape(observed, (len(pasts), -1)), np.tile(columns, days)),
         rtol=RTOL,
         max_steps=MAX_STEPS,
     )
@@ -268,5 +282,6 @@ def _fit(method: str, calibration: Calibration, starts: int, times: Array) -> tu
     values = calibration.values(points, tables)
     solved = np.isfinite(cost) & np.isfinite(curves).all(axis=1)
     status = np.where(solved, np.where(converged, "ok", "not converged"), "failed")
-    rmse, order = np.where(solved, [np.sqrt(cost / len(calibration.times)), values[:, -1]], np.nan)
+    residuals = calibration.residuals(points, tables)[:, calibration.loss.columns == 0]
+    rmse, order = np.where(solved, [np.sqrt(np.mean(residuals**2, axis=1)), values[:, -1]], np.nan)
     return Paths(method, curves, status, rmse, order), values
