@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 import sympy
+from sympy.polys.matrices import DomainMatrix
 
 from .._base import within
 from .._model import (
@@ -38,7 +39,8 @@ class Stability:
         At `order`. Stable means asymptotically stable.
     kind : str
         The picture at order 1: "stable node", "stable focus", "degenerate stable node", the same
-        with "unstable", "saddle", "saddle-focus", "centre" or "non-hyperbolic".
+        with "unstable", "saddle", "saddle-focus", "centre" or "non-hyperbolic". A node is
+        degenerate if a repeated eigenvalue lacks a full set of eigenvectors.
     eigenvalues : numpy.ndarray
         Those of the Jacobian, rightmost first.
     critical_order : float
@@ -102,6 +104,30 @@ def _factors(matrix: sympy.Matrix) -> list[list[sympy.Expr]]:
     ]
 
 
+def defect_tests(matrix: sympy.Matrix) -> list[tuple[sympy.Expr, list[sympy.Expr]]]:
+    """Pairs (D, Q). A matrix J with real eigenvalues is defective just if some D = 0 and Q ≠ 0.
+
+    D is the leading minor of size k of Hermite's matrix of traces, tr J^(i+j), and is zero just if
+    J has fewer than k distinct eigenvalues. Q has the entries of the same determinant with
+    1, J, ..., J^(k-1) for its last row. With k - 1 distinct eigenvalues, Q is a multiple of
+    ∏(J - λ) over them, which is zero just if J is diagonalisable. With fewer, Q is zero.
+    """
+    J = DomainMatrix.from_Matrix(matrix).to_dense()
+    powers = [J**k for k in range(2 * matrix.rows - 1)]
+    traces = [sum(power.diagonal(), J.domain.zero) for power in powers]
+    tests = []
+    for k in range(2, matrix.rows + 1):
+        rows = DomainMatrix([traces[i : i + k] for i in range(k - 1)], (k - 1, k), J.domain)
+        minors = (rows.extract(range(k - 1), [*range(j), *range(j + 1, k)]) for j in range(k))
+        cofactors = [(-1) ** j * minor.charpoly()[-1] for j, minor in enumerate(minors)]
+        D = sum((c * traces[k - 1 + j] for j, c in enumerate(cofactors)), J.domain.zero)
+        Q = sum((powers[j] * c for j, c in enumerate(cofactors)), J * J.domain.zero)
+        tests.append((J.domain.to_sympy(D), list(Q.to_Matrix())))
+        if not D:
+            break
+    return tests
+
+
 def with_named_entries(matrix: sympy.Matrix) -> tuple[sympy.Matrix, dict[Any, sympy.Expr]]:
     """With a name for each entry, as SymPy is slow to multiply fractions out; and the key."""
     names = {entry: sympy.Dummy() for entry in matrix if entry != 0}
@@ -149,13 +175,16 @@ def stability(model: Model, point: Any, order: float = 1.0) -> Stability:
     if np.any(margins < -radii):
         verdict = "unstable"
     critical_order = float(angles.min() / (np.pi / 2))
-    return Stability(verdict, _kind(eigenvalues, matrix), eigenvalues, critical_order, order)
+    kind = _kind(eigenvalues)
+    if kind.endswith("node") and _is_defective(matrix, uncertainty, eigenvalues.real, radii):
+        kind = f"degenerate {kind}"
+    return Stability(verdict, kind, eigenvalues, critical_order, order)
 
 
 def is_equilibrium(model: Model, point: Any) -> bool:
     """Whether every rate is zero at `point` to about seven digits, at the model's values."""
     require_autonomous(model)
-    return _unrest(model, numeric_point(model, point)) is None
+    return _why_no_equilibrium(model, numeric_point(model, point)) is None
 
 
 def rates(model: Model, point: Mapping[str, float]) -> Floats:
@@ -173,7 +202,7 @@ def _evaluate(exprs: Iterable[sympy.Expr], values: Mapping[str, float]) -> Float
     return np.array([evaluate(expr, values) for expr in exprs]).T
 
 
-def _unrest(model: Model, point: Mapping[str, float]) -> str | None:
+def _why_no_equilibrium(model: Model, point: Mapping[str, float]) -> str | None:
     """Why `point` is no equilibrium, or None if it is one."""
     for state, rate, scale in zip(model.states, *rates(model, point), strict=True):
         if not np.isfinite(rate):
@@ -184,15 +213,15 @@ def _unrest(model: Model, point: Mapping[str, float]) -> str | None:
 
 
 def _resting_point(model: Model, point: Any) -> dict[str, float]:
-    """`point` in floats, without the dust that a root finder leaves in place of a zero."""
+    """`point` in floats, without the round-off that a root finder leaves in place of a zero."""
     require_autonomous(model)
     given = numeric_point(model, point)
-    if (reason := _unrest(model, given)) is None:
+    if (reason := _why_no_equilibrium(model, given)) is None:
         return given
-    dust = 1e-13 * max(map(abs, given.values()))
-    swept = {state: value if abs(value) > dust else 0.0 for state, value in given.items()}
-    if _unrest(model, swept) is None:
-        return swept
+    round_off = 1e-13 * max(map(abs, given.values()))
+    cleaned = {state: value if abs(value) > round_off else 0.0 for state, value in given.items()}
+    if _why_no_equilibrium(model, cleaned) is None:
+        return cleaned
     place = ", ".join(f"{state} = {value:.10g}" for state, value in given.items())
     if tied := order_parameter(model):
         reason += f", where {tied} takes the order, {model.params[tied]:g}"
@@ -218,12 +247,28 @@ def _linearise(model: Model, point: dict[str, float]) -> tuple[Floats, Floats]:
     return matrix, uncertainty
 
 
-def _kind(eigenvalues: Complexes, matrix: Floats) -> str:
+def _kind(eigenvalues: Complexes) -> str:
     real, turns = eigenvalues.real, eigenvalues.imag.any()
     if not real.all():
         return "centre" if eigenvalues.all() and not real.any() else "non-hyperbolic"
     if real.min() < 0 < real.max():
         return "saddle-focus" if turns else "saddle"
-    kind = ("stable" if real[0] < 0 else "unstable") + (" focus" if turns else " node")
-    repeated = len(matrix) == 2 and eigenvalues[0] == eigenvalues[1]
-    return f"degenerate {kind}" if repeated and (matrix[0, 1] or matrix[1, 0]) else kind
+    return ("stable" if real[0] < 0 else "unstable") + (" focus" if turns else " node")
+
+
+def _is_defective(matrix: Floats, uncertainty: Floats, eigenvalues: Floats, radii: Floats) -> bool:
+    """A matrix is diagonalisable just if ∏(J - λ), over its distinct eigenvalues, is zero.
+
+    Each entry of the product is compared with a bound on its own error, so units do not matter.
+    """
+    gaps = -np.diff(eigenvalues) > 2 * (radii[:-1] + radii[1:])
+    clusters = np.split(np.arange(len(matrix)), np.flatnonzero(gaps) + 1)
+    if len(clusters) == len(matrix):
+        return False
+    identity, size = np.eye(len(matrix)), np.abs(eigenvalues).max()
+    product, error = identity, 0 * identity
+    for equal in clusters:
+        factor = (matrix - eigenvalues[equal].mean() * identity) / size
+        doubt = (uncertainty + (radii[equal].max() + np.ptp(eigenvalues[equal])) * identity) / size
+        product, error = product @ factor, error @ (abs(factor) + doubt) + abs(product) @ doubt
+    return bool(np.any(np.abs(product) > error))

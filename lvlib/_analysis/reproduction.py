@@ -16,11 +16,12 @@ from ..errors import AnalysisError
 from .equilibrium import require_autonomous
 from .identity import is_generally_zero
 from .infections import Term, infection_terms
-from .linear import is_equilibrium, with_named_entries
+from .linear import is_equilibrium, slopes, with_named_entries
 from .roots import Root, tidy
+from .spectrum import ROUNDING, Floats, spectrum
 from .values import at_params, numeric_matrix, numeric_point, resolved, substitute, symbolic_point
 
-MOST_DOUBTS = 4  # terms that are tried both ways
+MAX_DOUBTFUL_TERMS = 4  # terms that are tried both ways
 
 
 class ReproductionNumber(float):
@@ -38,6 +39,10 @@ class ReproductionNumber(float):
     as_typed : bool
         Whether the terms were taken as they are typed, since they cancel in lowest terms.
         Other brackets may then give another R0 with the same threshold.
+    unmet_conditions : tuple of str
+        The hypotheses of van den Driessche and Watmough's theorem that fail at the model's values,
+        in words. If there is any, R0 < 1 need not mean that the point is stable, nor R0 > 1 that
+        it is unstable.
     """
 
     F: sympy.Matrix
@@ -45,6 +50,7 @@ class ReproductionNumber(float):
     new_infections: dict[str, sympy.Expr]
     doubtful: dict[str, sympy.Expr]
     as_typed: bool
+    unmet_conditions: tuple[str, ...]
 
     @cached_property
     def formula(self) -> sympy.Expr:
@@ -80,6 +86,13 @@ def r0(
     ReproductionNumber
         A float, with its `formula` and the split into new infections that was used.
 
+    Warns
+    -----
+    UserWarning
+        If the conditions that make R0 a threshold are not met: the point must be an equilibrium,
+        no other state may feed an infected one there, V must be an M-matrix, and without infection
+        the point must not be unstable.
+
     Examples
     --------
     >>> from lvlib import Model, r0
@@ -102,13 +115,42 @@ def r0(
         )
     if gains.min() < 0:
         raise AnalysisError("R0 is not defined: a rate of new infections is negative at this point")
-    if not is_equilibrium(model, point):
-        warnings.warn("R0 was taken at a point that is not an equilibrium", stacklevel=2)
     number = ReproductionNumber(np.abs(np.linalg.eigvals(gains @ np.linalg.inv(losses))).max())
     number.F, number.V, number.new_infections = F, V, counted
     number.doubtful = _by_state(term for term in terms if term.doubtful)
     number.as_typed = any(term.as_typed for term in terms)
+    number.unmet_conditions = tuple(_unmet_conditions(model, infected, point, losses))
+    if number.unmet_conditions:
+        reasons = "; ".join(number.unmet_conditions)
+        warnings.warn(f"R0 need not be a threshold: {reasons}", stacklevel=2)
     return number
+
+
+def _unmet_conditions(
+    model: Model, infected: list[str], point: Mapping[str, float], V: Floats
+) -> Iterator[str]:
+    """Of van den Driessche and Watmough's Theorem 2, other than those without which `r0` raises.
+
+    A zero eigenvalue among the uninfected states is allowed, as in SIR without births. R0 is then
+    the threshold for an outbreak, though the point is never asymptotically stable.
+    """
+    if not is_equilibrium(model, point):
+        yield "it was taken at a point that is not an equilibrium"
+        return
+    matrix, scales = slopes(model, point)
+    sick = [model.states.index(state) for state in infected]
+    well = [i for i in range(len(matrix)) if i not in sick]
+    for j in well:
+        if fed := [model.states[i] for i in sick if abs(matrix[i, j]) > ROUNDING * scales[i, j]]:
+            yield f"{model.states[j]} is not listed as infected, yet it feeds {', '.join(fed)}"
+    for i, j in np.argwhere(V > 0):
+        if i != j:
+            yield f"V is not an M-matrix, as more {infected[j]} lowers the rate of {infected[i]}"
+    block = np.ix_(well, well)
+    if well and np.isfinite(matrix[block] + scales[block]).all():
+        growth = spectrum(matrix[block], ROUNDING * scales[block])[0][0].real
+        if growth > 0:
+            yield f"even without infection the point is unstable, with growth rate {growth:.4g}"
 
 
 def next_generation(
@@ -149,7 +191,7 @@ def other_splits(model: Model, infected: Iterable[str], at: Any) -> Iterator[dic
     """Each choice of `new_infections` that counts some doubtful terms the other way."""
     terms = _terms(model, _infected(model, infected), at, None)
     doubts = [term for term in terms if term.doubtful]
-    sizes = range(1, len(doubts) + 1) if len(doubts) <= MOST_DOUBTS else (1, len(doubts))
+    sizes = range(1, len(doubts) + 1) if len(doubts) <= MAX_DOUBTFUL_TERMS else (1, len(doubts))
     for turned in (chosen for size in sizes for chosen in combinations(doubts, size)):
         yield _by_state(term for term in terms if term.counted != (term in turned))
 
@@ -206,14 +248,14 @@ def _matrices(
     point, states = resolved(symbolic_point(model, at)), [sympy.Symbol(state) for state in infected]
     none = dict.fromkeys(states, sympy.S.Zero)
 
-    def slopes(rates: Sequence[sympy.Expr]) -> sympy.Matrix:
+    def linearised(rates: Sequence[sympy.Expr]) -> sympy.Matrix:
         return sympy.Matrix([[substitute(derivative(f, x), none) for x in states] for f in rates])
 
     def finished(entry: sympy.Expr) -> sympy.Expr:
-        return _settled(model, substitute(entry, point))
+        return _without_fixed_switches(model, substitute(entry, point))
 
-    F = slopes([gains.get(state, sympy.S.Zero) for state in infected])
-    V = F - slopes([model.equations[state] for state in infected])
+    F = linearised([gains.get(state, sympy.S.Zero) for state in infected])
+    V = F - linearised([model.equations[state] for state in infected])
     V = V.applyfunc(lambda entry: _shorter(entry, sympy.expand_mul(entry), _cancelled(entry)))
     return F.applyfunc(finished), V.applyfunc(finished)
 
@@ -224,7 +266,7 @@ def _cancelled(entry: sympy.Expr) -> sympy.Expr:
     return sympy.S.Zero if is_generally_zero(entry) else tidy(entry)
 
 
-def _settled(model: Model, entry: sympy.Expr) -> sympy.Expr:
+def _without_fixed_switches(model: Model, entry: sympy.Expr) -> sympy.Expr:
     """Without the switches of min, max and abs that stand the same way for all positive values."""
     switches = entry.atoms(sympy.Heaviside, sympy.sign)
     positive = {
@@ -238,8 +280,8 @@ def _radii(F: sympy.Matrix, V: sympy.Matrix) -> list[sympy.Expr]:
     F, V = (M.applyfunc(lambda entry: 0 if is_generally_zero(entry) else entry) for M in (F, V))
     entered = [i for i in range(F.rows) if any(F.row(i))]
     named, entries = with_named_entries(V)
-    times = named.LUsolve(sympy.eye(V.rows)[:, entered]).applyfunc(tidy).xreplace(entries)
-    matrix = F[entered, :].applyfunc(tidy) * times
+    inverse = named.LUsolve(sympy.eye(V.rows)[:, entered]).applyfunc(tidy).xreplace(entries)
+    matrix = F[entered, :].applyfunc(tidy) * inverse
     blocks = matrix.strongly_connected_components() if entered else []
     found = dict.fromkeys(_perron_root(matrix[block, block]) for block in blocks)
     return [radius for radius in found if radius != 0] or [sympy.S.Zero]

@@ -38,6 +38,14 @@ class Comparison:
     def is_slip(self) -> bool:
         return is_slip(*self.numbers, self.value.expr.is_number)
 
+    @property
+    def is_reversed(self) -> bool:
+        """Whether it has the opposite sign to ours, as a formula or at the file's values."""
+        if self:
+            return False
+        printed, actual = self.numbers
+        return printed * actual < 0 or bool(self.context.is_zero(self.printed + self.actual))
+
     def evidence(self) -> Evidence:
         """The check as printed, and its basis."""
         if self.identity is None:
@@ -83,7 +91,7 @@ def compare(claimed: PrintedPoint, value: Value, actual: sympy.Expr, as_number: 
     gaps = (substitute(actual - value.expr, point) for point in claimed.symbolic_readings())
     identity = any_zero(context, gaps, claimed.sides)
     if identity or claimed.has_formulas:
-        if not identity and claimed.is_numerical and claimed.meant and claimed.formulas:
+        if not identity and claimed.is_numerical and claimed.intended and claimed.formulas:
             printed, ours = (substitute(each, claimed.formulas) for each in (value.expr, actual))
             ours = neat(ours)
         return Comparison(context, value, printed, ours, identity)

@@ -9,7 +9,7 @@ import sympy
 
 from .. import _analysis as analysis
 from .._analysis import Identity, Point, approximate, at_params, exact_params, substitute
-from .._model import Model, Paper, Printed, Value, untied
+from .._model import Model, Paper, Printed, Value, system_of, untied
 from ..errors import AlgebraError
 from .names import with_names
 from .typeset import decimal, is_short, math
@@ -28,7 +28,41 @@ class ClaimContext:
     @cached_property
     def model(self) -> Model:
         """With the values that the claim fixes, among them its order parameter's."""
-        return untied(self.paper.model).with_params(**self.claim.params)
+        return self._file_model.with_params(**self.claim.params)
+
+    @cached_property
+    def _file_model(self) -> Model:
+        """The file's model, less any terms in t that the claim's `params` switch off."""
+        model, values = untied(self.paper.model), self._autonomous_at
+        if not values:
+            return model
+        definitions = system_of(model).definitions
+        return Model(
+            {x: _at_time_zero(rate, values) for x, rate in model.equations.items()},
+            model.params,
+            definitions={x: substitute(value, values) for x, value in definitions.items()},
+        )
+
+    @cached_property
+    def _autonomous_at(self) -> Point:
+        """Those of the claim's `params` that it takes to remove t from the equations, if any do."""
+        model, claim = self.paper.model, self.claim
+        if (time := system_of(model).time) is None:
+            return {}
+
+        def removes_time(values: Point) -> bool:
+            rates = (substitute(rate, values) for rate in model.equations.values())
+            return not any(rate.has(time) and sympy.expand(rate).has(time) for rate in rates)
+
+        varied = claim.value if claim.topic == "sensitivity" else ()
+        fixed = [name for name in claim.params if name not in varied]
+        values = exact_params(model.with_params(**claim.params), fixed)
+        if not (values and removes_time(values)):
+            return {}
+        for p in list(values):
+            if (fewer := {q: v for q, v in values.items() if q != p}) and removes_time(fewer):
+                values = fewer
+        return values
 
     @property
     def whose(self) -> str:
@@ -48,8 +82,10 @@ class ClaimContext:
     @cached_property
     def moving_r0(self) -> Mapping[str, Any]:
         """The file's [r0], for use at other values than the file's."""
-        paper = self.paper
-        return analysis.with_moving_point(paper.model, paper.r0 or {}, self.timeout, self.point)
+        plan = dict(self.paper.r0 or {})
+        if (values := self._autonomous_at) and (named := plan.get("new_infections")):
+            plan["new_infections"] = {x: _at_time_zero(term, values) for x, term in named.items()}
+        return analysis.with_moving_point(self._file_model, plan, self.timeout, self.point)
 
     def written_out(self, printed: Mapping[str, Value]) -> Point:
         """A printed point, with no coordinate in terms of another, unless that one is free."""
@@ -97,6 +133,11 @@ class ClaimContext:
         if not is_short(named := with_names(self.model, expr)):
             return decimal(value) if has_value else "a formula too long to show"
         return f"{math(named)} = {decimal(value)}" if has_value else math(named)
+
+
+def _at_time_zero(rate: sympy.Expr, values: Point) -> sympy.Expr:
+    """A rate that is constant in t at these values. Any t that is left in it cancels."""
+    return substitute(substitute(rate, values), {sympy.Symbol("t"): sympy.S.Zero})
 
 
 def all_of(identities: Sequence[Identity]) -> Identity:

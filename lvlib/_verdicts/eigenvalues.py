@@ -86,15 +86,15 @@ def _wrong_formulas(claimed: PrintedPoint) -> Evidence:
 
 def _at_file_values(claimed: PrintedPoint) -> Evidence:
     """A family is tried at members of all sizes."""
-    if not claimed.meant:
+    if not claimed.intended:
         return no_equilibrium(claimed)
     if not claimed.free:
-        return _at_point(claimed, claimed.meant) | {"reading": claimed.reading()}
+        return _at_point(claimed, claimed.intended) | {"reading": claimed.reading()}
     points = [p for p in members(claimed) if analysis.is_equilibrium(claimed.context.model, p)]
     results = (_at_point(claimed, point) for point in points)
     wrong = next((each for each in results if not all(each["printed"].values())), None)
     reach = f"at {claimed.context.whose} parameter values, and {len(points)} points of the family"
-    return (wrong or _at_point(claimed, claimed.meant) | {"reach": reach}) | {"mended": {}}
+    return (wrong or _at_point(claimed, claimed.intended) | {"reach": reach}) | {"mended": {}}
 
 
 def _at_point(claimed: PrintedPoint, point: Numbers) -> Evidence:
@@ -135,5 +135,5 @@ def _can_pair(matches: list[list[bool]]) -> bool:
     """Whether each row can have a matching column of its own."""
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    misses = ~np.array(matches)
-    return not misses[linear_sum_assignment(misses)].any()
+    mismatches = ~np.array(matches)
+    return not mismatches[linear_sum_assignment(mismatches)].any()

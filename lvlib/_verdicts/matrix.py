@@ -48,7 +48,21 @@ def jacobian(context: ClaimContext) -> Evidence:
     ]:
         is_near = all(each.is_slip or each.numbers[0] in (1, -1) for each in rounded)
         mended["each wrong number has the sign, and about the size, of ours"] = is_near
+    if not claim.entry and (problem := _too_many_reversed(list(found.values()))):
+        mended["no more than a stray sign is reversed"] = False
+        evidence["gist"], finding = problem, f"{problem} {finding}"
     return evidence | {"mended": mended, "mend": "slip", "finding": finding} | _reading(claimed)
+
+
+def _too_many_reversed(entries: list[Comparison]) -> str:
+    """Stability is read from these signs. One stray sign is a slip, but half of them are not."""
+    nonzero = [each for each in entries if each.actual != 0]
+    count = sum(each.is_reversed for each in nonzero)
+    if count and count == len(nonzero):
+        return "Every sign is reversed, which exchanges growth and decay."
+    if count > 1 and 2 * count >= len(nonzero):
+        return f"The sign is reversed in {count} of the {len(nonzero)} entries that are not zero."
+    return ""
 
 
 def _whole(context: ClaimContext, found: list[Comparison]) -> Evidence:

@@ -21,19 +21,19 @@ EACH = "each is an equilibrium"
 
 
 def equilibrium(context: ClaimContext) -> Evidence:
-    return _at_rest(PrintedPoint.of(context))
+    return _check_point(PrintedPoint.of(context))
 
 
-def _at_rest(claimed: PrintedPoint) -> Evidence:
+def _check_point(claimed: PrintedPoint) -> Evidence:
     if claimed.is_numerical:
         return _in_numbers(claimed)
     checks = {
         f"the rate of ${name(x)}$ is zero there": bool(z) for x, z in claimed.zero_rates.items()
     }
-    evidence = claimed.for_all_values(claimed.always_at_rest) | {"printed": checks}
-    if claimed.always_at_rest:
+    evidence = claimed.for_all_values(claimed.is_equilibrium_for_all_values) | {"printed": checks}
+    if claimed.is_equilibrium_for_all_values:
         return evidence | {"finding": "Every rate is exactly zero there."}
-    evidence["finding"] = _unrest(claimed)
+    evidence["finding"] = _nonzero_rate(claimed)
     try:
         return evidence | _mended_formula(claimed, evidence["finding"])
     except AnalysisError:  # the point has no value, so none is near it
@@ -42,8 +42,10 @@ def _at_rest(claimed: PrintedPoint) -> Evidence:
 
 def _in_numbers(claimed: PrintedPoint) -> Evidence:
     """Any coordinates that are formulas must still be right as formulas."""
-    evidence = claimed.context.at_values | {"printed": {ROUNDS: claimed.resting_point is not None}}
-    if found := claimed.resting_point:
+    evidence = claimed.context.at_values | {
+        "printed": {ROUNDS: claimed.exact_equilibrium is not None}
+    }
+    if found := claimed.exact_equilibrium:
         finding = f"At {claimed.context.whose} values, {row(found.values())} is an equilibrium."
         is_mixed = any(
             claimed.context.with_fixed_values(v.expr).free_symbols for v in claimed.printed.values()
@@ -53,7 +55,7 @@ def _in_numbers(claimed: PrintedPoint) -> Evidence:
             general = {"basis": "counterexample", "general": True, "printed": checks}
             return general | _mended_formula(claimed, finding)
         return evidence | {"finding": finding}
-    evidence["finding"] = _unrest(claimed)
+    evidence["finding"] = _nonzero_rate(claimed)
     if claimed.nearest and not claimed.free:
         gist = f"At the nearest equilibrium, {claimed.corrections()}."
         finding = (
@@ -64,7 +66,7 @@ def _in_numbers(claimed: PrintedPoint) -> Evidence:
     return evidence | {"mended": mended, "mend": "slip"}
 
 
-def _unrest(claimed: PrintedPoint) -> str:
+def _nonzero_rate(claimed: PrintedPoint) -> str:
     model = claimed.context.model
     rates = {x: rate for x, rate in claimed.rates.items() if not claimed.zero_rates[x]}
     if claimed.is_numerical:
@@ -100,13 +102,13 @@ def _mended_formula(claimed: PrintedPoint, finding: str) -> Evidence:
     if corrections := ", and ".join(parts) or claimed.corrections():
         gist = f"At the nearest equilibrium, {corrections}."
         evidence = {"finding": f"{finding} {gist}", "gist": gist}
-    if len(wrong) == 1 and (claimed.slip or claimed.resting_point):
+    if len(wrong) == 1 and (claimed.slip or claimed.exact_equilibrium):
         at_rest = PrintedPoint(
             context, {x.name: Value(value, 0) for x, value in right.items()}
-        ).always_at_rest
+        ).is_equilibrium_for_all_values
         mended = {f"with that ${name(wrong[0].name)}$, every rate is zero": bool(at_rest)}
         return evidence | {"mended": mended, "mend": "slip"}
-    if claimed.resting_point:
+    if claimed.exact_equilibrium:
         return evidence | {"survives": {f"it is an equilibrium at {context.whose} values": True}}
     return evidence
 
@@ -129,14 +131,14 @@ def equilibria(context: ClaimContext) -> Evidence:
     """Formulas are tested for parameters in general, and numbers at the file's values."""
     listed = [PrintedPoint(context, point) for point in context.claim.value]
     for number, each in enumerate(listed, 1):
-        if not all((evidence := _at_rest(each))["printed"].values()):
+        if not all((evidence := _check_point(each))["printed"].values()):
             return _with_a_wrong_point(context, listed, number, evidence)
     general = not any(each.is_numerical for each in listed)
     others, here = _others(context, listed, general)
     scope = "for parameters in general" if general else f"at {context.whose} values"
     checks = {EACH: True, f"there is no other, {scope}": not others}
     if not others:
-        identity = all_of([each.always_at_rest for each in listed])
+        identity = all_of([each.is_equilibrium_for_all_values for each in listed])
         basis = for_all_values(identity) | {"reach": scope} if general else context.at_values
         return basis | {"printed": checks, "finding": "Solving the equations gives no other."}
     is_readable = all(not e.where and is_short(sum(_column(e))) for e in others)
@@ -165,13 +167,13 @@ def _with_a_wrong_point(
     evidence: Evidence = {k: v for k, v in found.items() if k in ("basis", "general", "reach")}
     evidence |= {"printed": {EACH: False}, "finding": f"{start} {found['finding']}"}
     evidence["gist"] = f"{start} {found.get('gist', found['finding'])}"
-    results = [_at_rest(each) for each in listed]
+    results = [_check_point(each) for each in listed]
     wrong = [result for result in results if not all(result["printed"].values())]
     if all(result.get("mended") and all(result["mended"].values()) for result in wrong):
         others = [
             e
             for e in _unlisted(context, listed, False, context.timeout)
-            if not _is_meant(e, listed)
+            if not _is_intended(e, listed)
         ]
         complete = all(nonnegative(e) is False for e in others)
         name = f"with the slips mended, no other is non-negative at {context.whose} values"
@@ -200,20 +202,16 @@ def _others(
     if not general:
         return here, here
     try:  # the file's values may be special, and bring equilibria that others do not
-        return _unlisted(
-            context,
-            listed,
-            True,
-            context.timeout / (4 if any(_is_robust(context, e) for e in here) else 1),
-        ), here
+        is_refuted = any(_is_nondegenerate(context, e) for e in here)
+        return _unlisted(context, listed, True, context.timeout / (4 if is_refuted else 1)), here
     except AlgebraError:
         if not here:
             raise
         return here, here
 
 
-def _is_robust(context: ClaimContext, e: Equilibrium) -> bool:
-    """Whether it outlasts a small change in the parameters, as it has no eigenvalue at zero."""
+def _is_nondegenerate(context: ClaimContext, e: Equilibrium) -> bool:
+    """Whether it persists under a small change in the parameters: no eigenvalue is zero."""
     with suppress(AnalysisError):
         return bool(analysis.stability(context.model, e).eigenvalues.all())
     return False
@@ -261,7 +259,7 @@ def _is_near(claimed: PrintedPoint, found: Equilibrium) -> bool:
     )
 
 
-def _is_meant(e: Equilibrium, listed: Sequence[PrintedPoint]) -> bool:
+def _is_intended(e: Equilibrium, listed: Sequence[PrintedPoint]) -> bool:
     nearest = (each.nearest for each in listed if each.slip and each.nearest and not e.free)
     return any(
         all(abs(complex(e.point[x]) - v) <= 1e-6 * abs(v) for x, v in point.items())

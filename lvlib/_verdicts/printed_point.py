@@ -84,7 +84,7 @@ class PrintedPoint:
         return {state: self.context.is_zero(rate, self.sides) for state, rate in self.rates.items()}
 
     @cached_property
-    def always_at_rest(self) -> Identity:
+    def is_equilibrium_for_all_values(self) -> Identity:
         return all_of([*self.zero_rates.values()])
 
     @cached_property
@@ -96,7 +96,7 @@ class PrintedPoint:
         coordinates = [self.context.with_fixed_values(value) for value in self.point.values()]
         rounded = any(value.rounding for value in self.printed.values())
         numbers = rounded or (any(coordinates) and all(x.is_number for x in coordinates))
-        return numbers and not self.always_at_rest
+        return numbers and not self.is_equilibrium_for_all_values
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -130,7 +130,7 @@ class PrintedPoint:
         ]
 
     @cached_property
-    def resting_point(self) -> Numbers | None:
+    def exact_equilibrium(self) -> Numbers | None:
         """The equilibrium that the point is, or rounds to, at the file's values."""
         return self.nearest if self.nearest and not self.wrong_coordinates(self.nearest) else None
 
@@ -147,9 +147,9 @@ class PrintedPoint:
         return "formula" if is_formula and is_slip(*pairs[wrong[0]], is_number=False) else ""
 
     @cached_property
-    def meant(self) -> Numbers | None:
+    def intended(self) -> Numbers | None:
         """The equilibrium that the point is, but for rounding or a slip in its last digits."""
-        return self.nearest if self.slip == "digits" else self.resting_point
+        return self.nearest if self.slip == "digits" else self.exact_equilibrium
 
     def reading(self) -> str:
         """Which equilibrium the point is taken for, if it has a slip."""
@@ -189,7 +189,7 @@ class PrintedPoint:
         """The equilibrium behind a numerical point, unless it is that very point."""
         if not self.is_numerical:
             return None
-        found = self.meant if self.context.claim.label else self.resting_point
+        found = self.intended if self.context.claim.label else self.exact_equilibrium
         return None if found == self.numbers else found
 
     def symbolic_readings(self) -> Iterator[Point]:
@@ -201,7 +201,7 @@ class PrintedPoint:
         if not self.refined:
             yield self.point
             yield from self._with_parameters()
-        if self.is_numerical and self.meant and self.formulas:
+        if self.is_numerical and self.intended and self.formulas:
             yield self.formulas
 
     def _with_parameters(self) -> Iterator[Point]:
@@ -214,13 +214,13 @@ class PrintedPoint:
             other = PrintedPoint(
                 self.context, dict(zip(self.printed, (Value(v, 0) for v in choice), strict=True))
             )
-            if other.always_at_rest or not self.resting_point:
+            if other.is_equilibrium_for_all_values or not self.exact_equilibrium:
                 yield other.point
 
     @cached_property
     def has_formulas(self) -> bool:
         """Whether the `symbolic_readings` are all that a formula at this point could mean."""
-        return not (self.is_numerical and self.meant) or self.formulas is not None
+        return not (self.is_numerical and self.intended) or self.formulas is not None
 
     def evaluate_at_point(self, expr: sympy.Expr) -> sympy.Expr:
         """At a refined point it is a number, and what cancels to within round-off is zero."""

@@ -11,6 +11,7 @@ import sympy
 
 from .. import _analysis as analysis
 from .._analysis import Identity, Point, substitute
+from .._base import literal
 from .._model import Model, Value, exact
 from ..errors import AlgebraError, AnalysisError
 from .comparison import Comparison, any_zero
@@ -22,7 +23,7 @@ from .typeset import is_short, math, name
 
 
 @dataclass(frozen=True)
-class _Split:
+class _NextGeneration:
     """R0 for one choice of the new infections."""
 
     context: ClaimContext
@@ -72,7 +73,7 @@ class _Split:
             yield from (point for point in readings if point != self.at)
         else:
             with suppress(AlgebraError):
-                if (moving := _Split(context, context.moving_r0).at) != self.at:
+                if (moving := _NextGeneration(context, context.moving_r0).at) != self.at:
                     yield moving
 
     def compare(self) -> tuple[Comparison, sympy.Expr | None]:
@@ -106,10 +107,15 @@ def _as_typed(value: sympy.Expr) -> Value:
 
 def r0(context: ClaimContext) -> Evidence:
     plan = context.moving_r0 if context.claim.params else context.paper.r0 or {}
-    value = context.claim.value.expr
-    split = _Split(context, plan)
-    if everywhere := _at_any_point(split):
-        return everywhere
+    split = _NextGeneration(context, plan)
+    evidence = _at_any_point(split) or _at_disease_free_point(split)
+    if reasons := literal("; ".join(split.number.unmet_conditions)):
+        evidence["finding"] += f"\n\n**$R_0$ need not be a threshold here:** {reasons}."
+    return evidence
+
+
+def _at_disease_free_point(split: _NextGeneration) -> Evidence:
+    context, plan, value = split.context, split.plan, split.context.claim.value.expr
     found, formula = split.compare()
     finding = f"The next-generation matrix gives {found.contrast(_typeset(split, formula))}."
     gist = f"$R_0$ is {found.contrast(math(float(split.number)))}." if value.is_number else ""
@@ -124,14 +130,15 @@ def r0(context: ClaimContext) -> Evidence:
         f"at {context.whose} values, ours is on the same side of 1, and about as large": same_side
         and found.is_slip
     }
+    if sides := _sides(printed, actual, context.whose):
+        finding, gist = f"{finding} {sides}", gist and f"{gist} {sides}"
     finding += found.coincidence()
     if found.identity is not None and any_zero(context, [found.actual**2 - found.printed]):
         finding += " That is its square: the growth over two generations, as from host to vector"
         finding += " to host."
         mended = {"the square root of the printed formula is identical to ours": True}
-    finding += f"\n\nWe count as new infections {_listed(split)}. If the paper counts others, name"
     return found.evidence() | {
-        "finding": f"{finding} them under `new_infections`.",
+        "finding": f"{finding}\n\nWe count as new infections {_listed(split)}.",
         "gist": gist,
         "mended": mended,
         "mend": "slip",
@@ -141,7 +148,15 @@ def r0(context: ClaimContext) -> Evidence:
     }
 
 
-def _at_any_point(split: _Split) -> Evidence | None:
+def _sides(printed: float, actual: float, whose: str) -> str:
+    """Whether the two lead to the same conclusion, or "" if one is 1 or has no value."""
+    product = (printed - 1) * (actual - 1)
+    if product > 0:
+        return f"At {whose} values both are on the same side of 1."
+    return f"At {whose} values they are on opposite sides of 1." if product < 0 else ""
+
+
+def _at_any_point(split: _NextGeneration) -> Evidence | None:
     """The evidence, if the printed formula is R0 in terms of the healthy states."""
     context, infected = split.context, split.plan["infected"]
     anywhere = {x: sympy.S.Zero if x.name in infected else x for x in split.at}
@@ -156,11 +171,11 @@ def _at_any_point(split: _Split) -> Evidence | None:
     return None
 
 
-def _by_another_split(split: _Split) -> Evidence | None:
+def _by_another_split(split: _NextGeneration) -> Evidence | None:
     """The evidence, if the printed R0 is right once doubtful terms are counted the other way."""
     context, plan = split.context, split.plan
     for terms in analysis.other_splits(context.model, plan["infected"], plan["at"]):
-        other = _Split(context, {**plan, "new_infections": terms})
+        other = _NextGeneration(context, {**plan, "new_infections": terms})
         with suppress(AnalysisError):
             found, formula = other.compare()
             if other.number and found:
@@ -173,7 +188,7 @@ def _by_another_split(split: _Split) -> Evidence | None:
     return None
 
 
-def _typeset(split: _Split, formula: sympy.Expr | None) -> str:
+def _typeset(split: _NextGeneration, formula: sympy.Expr | None) -> str:
     value = math(float(split.number))
     if formula is None or not formula.free_symbols:
         return value
@@ -181,7 +196,7 @@ def _typeset(split: _Split, formula: sympy.Expr | None) -> str:
     return f"{math(named)} = {value}" if is_short(named) else value
 
 
-def _listed(split: _Split) -> str:
+def _listed(split: _NextGeneration) -> str:
     model, terms = split.context.model, split.number.new_infections
     named = {state: with_names(model, term) for state, term in terms.items()}
     return listing(

@@ -27,13 +27,15 @@ def is_last_digit_slip(printed: float, actual: float, rounding: float) -> bool:
 
 
 def how_far(printed: float, actual: float) -> str:
-    """As in ", which is 100 times too large", or "" if they are close or cannot be compared."""
+    """As in ", which is 100 times too large", or "" if within 1% or not comparable."""
     if printed * actual < 0:
         return ", which has the wrong sign"
     ratio = _ratio(printed, actual)
-    if not 0 < ratio < math.inf or 1 / NUMBER_SLIP < ratio < NUMBER_SLIP:
+    if not 0 < ratio < math.inf or abs(ratio - 1) < 0.01:
         return ""
-    return f", which is {num(max(ratio, 1 / ratio))} times too {'large' if ratio > 1 else 'small'}"
+    factor = max(ratio, 1 / ratio)
+    size = f"{num(100 * abs(ratio - 1), 2)}%" if factor < NUMBER_SLIP else f"{num(factor)} times"
+    return f", which is {size} too {'large' if ratio > 1 else 'small'}"
 
 
 def _ratio(printed: complex, actual: complex) -> float:

@@ -17,6 +17,8 @@ from .printed_point import Numbers, PrintedPoint
 from .statement import with_article
 from .typeset import math, row, states
 
+_ASYMPTOTIC = "We take “stable” to mean asymptotically stable: solutions near the point tend to it."
+
 
 def no_equilibrium(claimed: PrintedPoint) -> Evidence:
     """The evidence against a claim that needs the point to be at rest."""
@@ -33,10 +35,11 @@ def no_equilibrium(claimed: PrintedPoint) -> Evidence:
 
 def stability(context: ClaimContext) -> Evidence:
     claimed = PrintedPoint.of(context)
-    if claimed.meant:
+    if claimed.intended:
         if claimed.free and context.claim.value == "unstable":
             return _all_unstable(claimed)
-        return _at(context, claimed.meant) | {"reading": claimed.reading()}
+        evidence = _at(context, claimed.intended)
+        return evidence | {"reading": f"{claimed.reading()} {evidence.get('reading', '')}".strip()}
     evidence = no_equilibrium(claimed)
     if (
         claimed.slip
@@ -67,9 +70,9 @@ def _by_linearisation(words: str, test: Stability) -> Evidence | None:
     if words in ("stable", "unstable"):
         if test.verdict == "inconclusive":
             return None
-        deciding = max(test.eigenvalues, key=lambda z: _depth(z, test.order))
+        deciding = max(test.eigenvalues, key=lambda z: _instability_margin(z, test.order))
         evidence: Evidence = {
-            "printed": {f"Matignon's test finds it {words}": test.verdict == words},
+            "printed": {f"the eigenvalues show it to be {words}": test.verdict == words},
             "gist": f"It is {test.verdict}: the eigenvalue that decides is {num(deciding, 4)}.",
         }
         if words != test.verdict and 0 < test.critical_order < 1:
@@ -89,7 +92,7 @@ def _by_linearisation(words: str, test: Stability) -> Evidence | None:
     }
 
 
-def _depth(eigenvalue: complex, order: float) -> float:
+def _instability_margin(eigenvalue: complex, order: float) -> float:
     """How far it lies inside the unstable sector: at order 1, its real part."""
     angle = order * np.pi / 2 - abs(np.angle(eigenvalue))
     return float(abs(eigenvalue) * np.sin(max(angle, -np.pi / 2)))
@@ -118,7 +121,10 @@ def _by_family(context: ClaimContext, point: Numbers, test: Stability) -> Eviden
     finding = f"It lies on a family of equilibria, with {states(family.free)} free."
     if context.claim.value == "stable":
         across = {"it is stable, though not asymptotically: the family attracts what is near": True}
+        other = "holds" if attracts else "is not decided by the eigenvalues"
         return {
+            "reading": f"{_ASYMPTOTIC} In the weaker sense, that solutions near the point stay "
+            f"near it and tend to the family, the claim {other} at this point.",
             "printed": {"it is an isolated equilibrium": False},
             "survives": across if attracts else {},
             "gist": f"{finding} Its neighbours there stay put, so it does not attract them.",
@@ -141,11 +147,13 @@ def _by_conservation(context: ClaimContext, point: Numbers, test: Stability) -> 
         return None
     model, is_stable = context.model, context.claim.value == "stable"
     integrals = analysis.first_integrals(model, point, context.timeout)
-    bowls = [v for integral in integrals for v in (integral, -integral) if _has_minimum(v, point)]
-    stays = {"it is stable, though not asymptotically": True} if bowls else {}
-    if bowls or (integrals and is_stable):
-        conserved = f"{math(bowls[0] if bowls else integrals[0])} is conserved"
-        effect = "stay near but never reach it" if bowls else "cannot all reach it"
+    definite = [
+        v for integral in integrals for v in (integral, -integral) if _has_minimum(v, point)
+    ]
+    stays = {"it is stable, though not asymptotically": True} if definite else {}
+    if definite or (integrals and is_stable):
+        conserved = f"{math(definite[0] if definite else integrals[0])} is conserved"
+        effect = "stay near but never reach it" if definite else "cannot all reach it"
         check = "every solution near it tends to it" if is_stable else "a solution near it leaves"
         gist = f"At these values {conserved}, so solutions near the point {effect}."
         return {"printed": {check: False}, "survives": stays if is_stable else {}, "gist": gist}
@@ -161,8 +169,10 @@ def _has_minimum(function: sympy.Expr, point: Numbers) -> bool:
     slopes = [derivative(function, x) for x in xs]
     if any(abs(value) > 1e-9 * scale for value, scale in (evaluate(s, point) for s in slopes)):
         return False
-    bends = np.linalg.eigvalsh([[evaluate(derivative(s, x), point)[0] for x in xs] for s in slopes])
-    return bool(bends[0] > 1e-12 * abs(bends[-1]))
+    curvatures = np.linalg.eigvalsh(
+        [[evaluate(derivative(s, x), point)[0] for x in xs] for s in slopes]
+    )
+    return bool(curvatures[0] > 1e-12 * abs(curvatures[-1]))
 
 
 def _all_unstable(claimed: PrintedPoint) -> Evidence:
@@ -171,7 +181,7 @@ def _all_unstable(claimed: PrintedPoint) -> Evidence:
     blocks = analysis.characteristic_factors(
         at_params(context.model, analysis.jacobian(context.model, claimed.family)), context.timeout
     )
-    is_proved, suspect = _always_has_a_growing_mode(claimed, blocks)
+    is_proved, suspect = _prove_unstable_throughout(claimed, blocks)
     for point in [*members(claimed), *suspect]:
         if not analysis.is_equilibrium(context.model, point):
             finding = f"Its point {row(point.values())} is not an equilibrium."
@@ -199,7 +209,7 @@ def _all_unstable(claimed: PrintedPoint) -> Evidence:
     return evidence | {"basis": "proof", "reach": reach, "gist": gist, "finding": finding}
 
 
-def _always_has_a_growing_mode(
+def _prove_unstable_throughout(
     claimed: PrintedPoint, blocks: list[list[sympy.Expr]]
 ) -> tuple[bool, list[Numbers]]:
     """Whether that follows from the characteristic polynomial; and a member where it does not.
@@ -227,10 +237,10 @@ def _always_has_a_growing_mode(
 
 
 def critical_order(context: ClaimContext) -> Evidence:
-    if not (claimed := PrintedPoint.of(context)).meant:
+    if not (claimed := PrintedPoint.of(context)).intended:
         return no_equilibrium(claimed)
     order, value = (
-        exact(analysis.stability(context.model, claimed.meant).critical_order),
+        exact(analysis.stability(context.model, claimed.intended).critical_order),
         context.claim.value,
     )
     found = Comparison(context, value, value.expr, order, None)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from lvlib import Model, r0
+from lvlib import Model, check_theorem, r0, stability
 from lvlib._analysis import at_params, other_splits, sensitivity_indices, with_moving_point
 from lvlib._model import expression
 
@@ -65,6 +65,7 @@ TEXTBOOK = [
         "sqrt(a*b/(g*m) + u*b/m)",
     ),
 ]
+INHIBITED = {"S": "1 - S", "I": "b*S*I - I - J", "J": "4*I - J/4"}  # R0 = b/17; unstable if b > 5/4
 
 
 def number(model, healthy):
@@ -171,3 +172,43 @@ def test_a_whole_population_in_numbers_moves_with_its_size(healthy, index):
     model = Model({"S": "-b*S*I/N", "I": "b*S*I/N - g*I"}, {"b": 0.5, "g": 0.25, "N": 1000})
     plan = with_moving_point(model, {"infected": ["I"], "at": {"S": healthy, "I": 0}})
     assert sensitivity_indices(model, **plan) == pytest.approx({"b": 1, "g": -1, "N": index})
+
+
+@pytest.mark.parametrize(
+    ("equations", "healthy", "words"),
+    [
+        (
+            {"S": "1 - S", "R": "I - R", "I": "S*I/2 - I + R"},
+            {"S": 1, "R": 0},
+            "R is not listed as infected, yet it feeds I",
+        ),
+        (INHIBITED, {"S": 1}, "V is not an M-matrix, as more J lowers the rate of I"),
+        ({"S": "S - 1", "I": "S*I/2 - I"}, {"S": 1}, "even without infection"),
+    ],
+)
+def test_r0_says_when_it_is_no_threshold(equations, healthy, words):
+    model = Model(equations, {"b": 1.5})
+    with pytest.warns(UserWarning, match=f"need not be a threshold: {words}"):
+        found = number(model, healthy)
+    point = dict.fromkeys(model.states, 0) | healthy
+    assert found < 1 and stability(model, point).verdict == "unstable"
+    assert len(found.unmet_conditions) == 1
+
+
+def test_a_line_of_disease_free_points_meets_the_conditions():
+    model = Model({"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}, RATES)
+    assert number(model, {"S": 1, "R": 0}).unmet_conditions == ()
+
+
+def test_the_threshold_theorem_is_not_used_unless_v_is_an_m_matrix():
+    """The claim is false only for 5/4 < b < 1.2501, where no search by sampling would look."""
+    point = {"S": 1, "I": 0, "J": 0}
+    claim = check_theorem(
+        Model(INHIBITED, {"b": 1}),
+        r0={"infected": ["I", "J"], "at": point},
+        at=point,
+        stability="stable",
+        given=["R0 < 1", "b < 1.2501"],
+        timeout=120,
+    )
+    assert claim.verdict == "fails" and claim.counterexample["params"]["b"] > 1.25

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 import sympy as sp
 
-from lvlib import Model, equilibria, jacobian, load_model, solve, stability
+from lvlib import Model, check_theorem, equilibria, jacobian, load_model, solve, stability
+from lvlib._analysis.linear import defect_tests
 
 
 def linear(matrix, order=1):
@@ -66,7 +67,7 @@ def test_rounding_does_not_decide_a_centre_or_a_double_root():
     assert stability(Model({"x": "x^2 - 2*x + 1"}), {"x": 1.0001}).verdict == "inconclusive"
 
 
-def test_a_root_finders_dust_is_accepted():
+def test_a_root_finders_round_off_is_accepted():
     model = Model({"S": "10 - S*I - S", "I": "S*I - 20*I"})
     assert stability(model, {"S": 10, "I": 3e-17}).verdict == "stable"
 
@@ -119,3 +120,45 @@ def test_a_family_needs_a_point_chosen():
 def test_refusals(equations, point, message):
     with pytest.raises(ValueError, match=message):
         stability(Model(equations), point)
+
+
+def jordan(*blocks):
+    return sp.diag(*(sp.Matrix.jordan_block(size, value) for size, value in blocks))
+
+
+JORDAN_FORMS = [
+    [(3, -1)],
+    [(2, -1), (1, -1)],
+    [(2, -1), (1, -3)],
+    [(1, -1), (1, -1), (1, -1)],
+    [(1, -1), (1, -1), (1, -3)],
+    [(1, -1), (1, -2), (1, -3)],
+    [(2, -1), (2, -2)],
+    [(1, -1), (1, -1), (1, -2), (1, -2)],
+    [(3, -2), (1, -1), (1, -1)],
+    [(4, -1), (1, -5)],
+]
+
+
+@pytest.mark.parametrize("blocks", JORDAN_FORMS, ids=str)
+def test_a_node_is_degenerate_just_if_it_has_a_jordan_block_in_any_basis_and_units(blocks):
+    form, draw = jordan(*blocks), np.random.default_rng(0)
+    degenerate, n = any(size > 1 for size, _ in blocks), form.rows
+    lower, upper = (sp.eye(n) + np.tril(draw.integers(-2, 3, (n, n)), -1) for _ in range(2))
+    units = sp.diag(*(sp.Integer(10) ** (3 * i) for i in range(n)))
+    for basis in (sp.eye(n), units, lower, lower * upper.T, units * lower * upper.T):
+        matrix = basis * form * basis.inv()
+        for scale in (sp.Rational(1, 10**9), 1):
+            assert (
+                linear((scale * matrix).tolist()).kind == "degenerate " * degenerate + "stable node"
+            )
+        assert any(D == 0 and any(Q) for D, Q in defect_tests(matrix)) == degenerate
+
+
+@pytest.mark.parametrize("words", ["stable", "unstable"])
+def test_below_order_one_a_single_stable_root_does_not_make_a_point_stable(words):
+    """The roots of λ³ = -a have the arguments π and ±π/3, so the critical order is 2/3."""
+    model = Model({"x": "y", "y": "z", "z": "-a*x"}, {"a": 2})
+    claim = check_theorem(model, at=dict.fromkeys("xyz", 0), stability=words, order=0.9, timeout=60)
+    assert (claim.verdict == "fails") == (words == "stable")
+    assert (claim.counterexample is None) == (words == "unstable")

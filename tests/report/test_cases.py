@@ -61,6 +61,8 @@ def test_r0(name, value):
         ("hiv", "f-e1-truncated", "corrected", "values", "$V$ is $1768.284$, not $1768.2$"),
         ("hiv", "f-e1-wrong", "fails", "values", "$I$ is $35.45788$, not $42.5$"),
         ("predator-prey", "f-stable-1", "fails", "values", "is conserved"),
+        ("lockdown", "f-r0", "corrected", "values", "$3.835$, not $2.95$, which is 23% too small"),
+        ("reversed-signs", "f-jacobian", "fails", "counterexample", "Every sign is reversed"),
         ("capacity", "f-only", "fails", "counterexample", "1.771"),
     ],
 )

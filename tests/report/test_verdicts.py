@@ -77,6 +77,18 @@ NEGATIVE = """format = 1
 equations = { x = "abs(a) - x" }
 params = { a = -2 }
 """
+CHAIN = """format = 1
+equations = { x = "-a*x", y = "c*x - b*y", z = "c*y - g*z" }
+params = { a = 1, b = 1, g = 2, c = 1 }
+"""
+SEASONS = """format = 1
+definitions = { rate = "b*(1 + k*sin(w*t))*(1 - step(t - 9)) + c*step(t - 9)" }
+equations = { S = "m - rate*S*I - m*S", I = "rate*S*I - g*I" }
+params = { b = 0.9, c = 0.3, k = 0.5, w = 2, g = 0.2, m = 0.1 }
+r0 = { infected = ["I"], at = { S = 1 }, new_infections = { I = "rate*S*I" } }
+"""
+UNFORCED = "params = { k = 0, b = 0.4, c = 0.4, g = 0.1 }"
+DEGENERATE = 'at = { x = 0, y = 0, z = 0 }; stability = "degenerate stable node"'
 ORIGIN = "at = { x = 0, y = 0, z = 0 }"
 ROUNDED = "at = { S = 0.33, I = 0.67 }"
 HEALTHY = "{ S = 1, I = 0 }"
@@ -129,6 +141,25 @@ ENDEMIC = 'at = { S = "(g + m)/b", I = "1 - (g + m)/b" }'
         (SIS, 'jacobian = [["-b*I - m", "b*I"], ["g - b*S", "b*S - g - m"]]', "corrected"),
         (SIS, f"{ENDEMIC}; jacobian = [[-0.7, -0.1], [0.6, 0]]", "holds"),
         (SIS, "at = { S = 0.33, I = 0.67 }; jacobian = [[-0.7, -0.1], [0.6, 0]]", "holds"),
+        (SIS, 'jacobian = [["b*I + m", "g - b*S"], ["b*I", "b*S - g - m"]]', "corrected"),
+        (SIS, 'jacobian = [["b*I + m", "b*S - g"], ["b*I", "b*S - g - m"]]', "fails"),
+        (SIS, 'jacobian = [["b*I + m", "b*S - g"], ["-b*I", "g - b*S"]]', "fails"),
+        (SIS, f'{ENDEMIC}; jacobian = [["b - g", "m"], ["g + m - b", 0]]', "fails"),
+        (FOLD, 'jacobian = [["2*x"]]', "fails"),
+        (CHAIN, DEGENERATE, "holds"),
+        (CHAIN, f"{DEGENERATE}; params = {{ c = 0 }}", "fails"),
+        (CHAIN, f"{DEGENERATE}; params = {{ b = 3 }}", "fails"),
+        (CHAIN, f'{DEGENERATE}; if = "a == g"', "holds"),
+        (CHAIN, f'{DEGENERATE}; if = "a == g"; params = {{ c = 0 }}', "fails"),
+        (CHAIN, f"{DEGENERATE}; if = []", "fails"),
+        (SEASONS, f"r0 = 4.0; {UNFORCED}", "holds"),
+        (SEASONS, f'r0 = "b/g"; {UNFORCED}', "holds"),
+        (SEASONS, "r0 = 2.0; params = { w = 0, b = 0.4, c = 0.4 }", "holds"),
+        (SEASONS, "r0 = 4.5; params = { k = 0 }", "untestable"),  # the step is left
+        (SEASONS, f"sensitivity = {{ g = -1 }}; {UNFORCED}", "holds"),
+        (SEASONS, f"sensitivity = {{ b = 1 }}; {UNFORCED}", "untestable"),  # t comes back
+        (SEASONS, f'at = {HEALTHY}; stability = "unstable"; {UNFORCED}', "holds"),
+        (SEASONS, f'at = {HEALTHY}; stability = "stable"; if = []; {UNFORCED}', "fails"),
         (SIS, 'trace = "b*(S - I) - g - 2*m"', "holds"),
         (SIS, f'{ENDEMIC}; trace = "g - b"', "holds"),
         (SIS, f'{ENDEMIC}; trace = "-b"', "corrected"),
@@ -266,7 +297,10 @@ def test_verdict(tmp_path, model, claim, verdict):
 @pytest.mark.parametrize(
     ("claim", "words"),
     [
-        ("r0 = 3.2", "$3$, not $3.2$"),
+        ("r0 = 3.2", "$3$, not $3.2$, which is 6.7% too large"),
+        ("r0 = 3.2", "both are on the same side of 1"),
+        ("r0 = 0.9", "on opposite sides of 1"),
+        ('jacobian = [["b*I + m", "b*S - g"], ["-b*I", "g + m - b*S"]]', "Every sign is reversed"),
         ('r0 = "(b/(g + m))^2"', "its square"),
         (f"equilibria = [{HEALTHY}]", r"lacks $(\frac{g + m}{b}"),
         ('jacobian = [["-b*I - m", "g - b*S"], [0, "b*S - g - m"]]', "in row $I$, column $S$."),
@@ -297,7 +331,26 @@ def test_a_difference_quotient_tells_a_wrong_derivative(tmp_path, monkeypatch):
     assert matches_difference(a * x**2, x, 2 * a * x)
     assert not matches_difference(a * x**2, x, a * x)
     path = tmp_path / "model.toml"
-    path.write_text(f'{FOLD}[[printed]]\njacobian = [["2*x"]]', encoding="utf-8")
+    path.write_text(f'{FOLD}[[printed]]\njacobian = [["-3*x"]]', encoding="utf-8")
     paper = read_paper(path)
     monkeypatch.setattr("lvlib._analysis.jacobian", lambda model: sp.Matrix([[-x]]))
     assert judge(paper, paper.printed[0], timeout=120).verdict == "fails"
+
+
+def test_each_box_says_which_sense_of_stable_it_took_and_what_the_other_gives(tmp_path):
+    claim = '[[printed]]\nat = { S = "N", I = 0 }\nstability = "stable"\n'
+    path = tmp_path / "model.toml"
+    path.write_text(f'{CLOSED}{claim}params = {{ b = 0.1 }}\n{claim}if = "b < g"', encoding="utf-8")
+    paper = read_paper(path)
+    strict, across = (judge(paper, printed, timeout=120) for printed in paper.printed)
+    assert (strict.verdict, across.verdict) == ("fails", "holds")
+    assert "to mean asymptotically stable" in strict.reading and "claim holds" in strict.reading
+    assert "means stable across the family" in across.reading and "never stable" in across.reading
+
+
+def test_an_unknown_key_is_told_each_known_one_once(tmp_path):
+    (path := tmp_path / "model.toml").write_text(f"{SIS}[[printed]]\nzzz = 1", encoding="utf-8")
+    with pytest.raises(ValueError, match="choose from") as caught:
+        read_paper(path)
+    keys = str(caught.value).partition("choose from ")[2].split(", ")
+    assert len(keys) == len(set(keys)) and {"at", "lyapunov", "symbols"} <= set(keys)

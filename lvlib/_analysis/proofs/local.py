@@ -9,6 +9,7 @@ import sympy
 from ..._model import R0
 from ..elimination import contains
 from ..equilibrium import as_point
+from ..linear import defect_tests
 from .logic import (
     FALSE,
     NEGATIVE,
@@ -86,15 +87,16 @@ class Linearisation(Property):
             "saddle": hyperbolic & ~left & ~right,
             "node": real & (left | right),
             "focus": hyperbolic & ~real,
-            "degenerate": exactly(self._is_defective()),
         }
+        if "degenerate" in self.words:
+            tests["degenerate"] = exactly(self._is_defective)
         return _all(tests[word] for word in self.words.replace("-", " ").split())
 
+    @cached_property
     def _is_defective(self) -> Formula:
-        if len(self.setting.states) != 2:
-            return FALSE
-        a, b, c, d = self.setting.jacobian
-        return both(has_sign((a - d) ** 2 + 4 * b * c, ZERO), some((b, c), NONZERO))
+        """Whether a repeated eigenvalue lacks eigenvectors, given that all eigenvalues are real."""
+        tests = defect_tests(self.setting.jacobian)
+        return either(*(both(has_sign(minor, ZERO), some(rest, NONZERO)) for minor, rest in tests))
 
     def _claim(self, test: Test, truth: bool) -> Formula:
         there = both(self.exists, self.at_rest)

@@ -180,7 +180,7 @@ def _at_its_order(claim: Printed, name: str, has_order: bool) -> Printed:
 
 def _topic(table: Table) -> str:
     shared = ("id", "where", "params")
-    table.allow((*TOPICS, *shared, *(key for keys in TOPICS.values() for key in keys)))
+    table.allow(dict.fromkeys(chain(TOPICS, shared, *TOPICS.values())))
     topics = [key for key in TOPICS if key in table.entries]
     if len(topics) != 1:
         raise ValueError(f"each [[printed]] claims exactly one of {', '.join(TOPICS)}")

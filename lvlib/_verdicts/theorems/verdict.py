@@ -63,8 +63,10 @@ def theorem(case: ClaimContext) -> Evidence:
     across = bool(outcome.across) and stated.topic == "stability"
     if across and claim.value != "unstable":
         evidence["reading"] = (
-            "No member of a family of equilibria attracts its neighbours, so we set aside the "
-            "zero eigenvalues along the family, and judge the others."
+            "The point lies on a family of equilibria. We set aside the zero eigenvalues along the "
+            "family, and judge the others: “stable” means stable across the family. In the strict "
+            "sense, of asymptotic stability, the point is never stable, as it does not attract its "
+            "neighbours in the family."
         )
     if needs:
         evidence["reading"] = f"{evidence.get('reading', '')} {_DEFINED}".strip()
