@@ -30,7 +30,7 @@ def is_true(formula: Formula, values: Values) -> bool:
             if isinstance(part, Sign):
                 return _sign(value(part.of)) in part.signs
             return _matignon(part, [value(c) for c in part.coefficients])
-        except (ArithmeticError, ValueError):
+        except ArithmeticError:
             return False
 
     with flint.ctx.workprec(BITS):
@@ -80,7 +80,8 @@ def _apply(expr: sympy.Expr, args: list[Any]) -> Any:
     if expr in (sympy.pi, sympy.E):
         return flint.arb.pi() if expr is sympy.pi else flint.arb.const_e()
     if isinstance(expr, Root) and args[0] == 0:  # the largest real root
-        return max((z.real for z in _roots(args[1:]) if z.imag.contains(0)), key=float)
+        real = [z.real for z in _roots(args[1:]) if z.imag.contains(0)]
+        return max(real, key=float, default=flint.arb("nan"))
     raise ArithmeticError(f"{expr.func} has no real value")
 
 
@@ -100,7 +101,10 @@ def _roots(coefficients: list[Any]) -> list[flint.acb]:
     if all(isinstance(c, flint.fmpq) for c in coefficients):
         counted: Any = flint.fmpq_poly(coefficients[::-1]).complex_roots()
         return [root for root, _ in counted]
-    return flint.acb_poly(coefficients[::-1]).roots(tol=1e-40, maxprec=2 * BITS)
+    try:
+        return flint.acb_poly(coefficients[::-1]).roots(tol=1e-40, maxprec=2 * BITS)
+    except ValueError:  # FLINT's word that the balls are too wide
+        raise ArithmeticError("the roots cannot be told apart") from None
 
 
 def _matignon(test: Matignon, coefficients: list[Any]) -> bool:

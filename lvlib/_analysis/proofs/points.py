@@ -75,6 +75,7 @@ class EndemicPoints(Property):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self._known: dict[tuple[sympy.Expr, ...], Formula] = {}
+        self._solutions: dict[frozenset[Any], dict[str, Any] | None] = {}
         self.count: int = setting.theorem.value
         self.is_quicker_to_prove = self.count == 0 or not setting.home
 
@@ -102,6 +103,9 @@ class EndemicPoints(Property):
 
     def is_sampled(self) -> bool:
         return self._general[1]
+
+    def is_decided_at(self, values: Values) -> bool:
+        return self._solved(values) is not None
 
     def boundary(self) -> list[sympy.Expr]:
         return expressions(self._at_least(1))
@@ -143,6 +147,11 @@ class EndemicPoints(Property):
 
     def _solved(self, values: Values) -> dict[str, Any] | None:
         """The endemic points at these values and their number, if that is certain."""
+        if (key := frozenset(values.items())) not in self._solutions:
+            self._solutions[key] = self._solve(values)
+        return self._solutions[key]
+
+    def _solve(self, values: Values) -> dict[str, Any] | None:
         if (found := self.setting.equilibria(values)) is None:
             return None
         points, count = [], 0.0

@@ -14,6 +14,16 @@ from .setting import Setting
 from .theorem import Step
 from .translate import Translation, rational, translated
 
+_SOUGHT = {
+    **dict.fromkeys(("eigenvalues", "negative"), "eigenvalues that contradict it"),
+    **dict.fromkeys(("moving", "absent", "family"), ""),
+    **dict.fromkeys(("coordinates", "zero"), "coordinates that are not positive"),
+    **dict.fromkeys(("rises", "lower"), "states at which the function rises or is too low"),
+    "rival": "other equilibria",
+    "count": "another number of endemic equilibria",
+    "exit": "a way out of the region",
+}
+
 
 class Prover:
     """`named` is the hypothesis with R0 as a symbol. `leads` are values at which a proof failed."""
@@ -21,20 +31,23 @@ class Prover:
     def __init__(self, given: Formula, named: Formula, ranges: Ranges, deadline: float) -> None:
         self.given, self.named, self.ranges, self.deadline = given, named, ranges, deadline
         self.leads: list[Values] = []
+        self.timed_out = False  # whether a question was left open for lack of time
 
     def shows(self, conclusion: Formula, *, named: bool = False, share: float = 0.5) -> Step | None:
         """How the conclusion follows, or None. It may take this `share` of the time left."""
         start = time.monotonic()
         if start > self.deadline:
+            self.timed_out = True
             return None
         given = self.named if named else self.given
         denial = both(given, negation(conclusion))
         translation, formula = translated(denial, self.ranges)
         reduction = Reduction(start + share * (self.deadline - start))
         answer = reduction.solve(formula, translation.variables)
-        if answer == "unknown" and reduction.changes:  # which can raise the degree
+        if answer in ("too large", "timed out") and reduction.changes:  # which can raise the degree
             reduction = Reduction(reduction.deadline, by_z3=1)
             answer = solve(formula, translation.variables, reduction.deadline - time.monotonic())
+        self.timed_out |= answer == "timed out"
         if not isinstance(answer, str) and not named:
             self.leads.append(_values(translation, answer))
         if answer != "impossible":
@@ -63,6 +76,14 @@ class Property:
     def is_sampled(self) -> bool:
         """Whether `witnesses` can be relied on to show up in a sample."""
         return True
+
+    def is_decided_at(self, values: Values) -> bool:
+        """Where it is not sampled: whether `reason` can tell at these values."""
+        return True
+
+    def sought(self, reason: str, truth: bool) -> str:
+        """What a search for this reason of `witnesses` looks for; nothing, if it is only an aid."""
+        return "values at which the conclusion is true" if truth else _SOUGHT[reason.split()[0]]
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         """Formulas for where the property has this `truth`, by reason, the most telling first."""

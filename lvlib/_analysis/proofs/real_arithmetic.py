@@ -10,7 +10,7 @@ from .logic import ANY, NONNEGATIVE, NONZERO, POSITIVE, Both, Formula, Sign, Sig
 from .signs import Polynomial, Variables, used
 
 Solution = Mapping[int, flint.fmpq]  # by the number of the variable
-Answer = Solution | Literal["impossible", "unknown"]
+Answer = Solution | Literal["impossible", "too large", "timed out"]
 
 MOST_TERMS = 3000  # beyond which Z3 has no chance
 _RELATIONS = {(1,): ">", (0,): "=", (-1,): "<", (0, 1): ">=", (-1, 0): "<=", (-1, 1): "distinct"}
@@ -21,8 +21,10 @@ def solve(formula: Formula, variables: Variables, seconds: float) -> Answer:
     polynomials = [leaf.of.polynomial for leaf in leaves(formula)]
     if found := _tried(formula, polynomials, variables):
         return found
-    if sum(map(len, polynomials)) > MOST_TERMS or seconds <= 0:
-        return "unknown"
+    if sum(map(len, polynomials)) > MOST_TERMS:
+        return "too large"
+    if seconds <= 0:
+        return "timed out"
     import z3  # large, and seldom needed
 
     ones = dict.fromkeys(_scales(polynomials, variables), flint.fmpq(1))
@@ -34,7 +36,7 @@ def solve(formula: Formula, variables: Variables, seconds: float) -> Answer:
     solver.set(timeout=max(1, int(1000 * seconds)))
     solver.from_string(f"{text}(assert (and true {' '.join(facts)} {_text(formula, ones)}))")
     if (result := solver.check()) != z3.sat:
-        return "impossible" if result == z3.unsat else "unknown"
+        return "impossible" if result == z3.unsat else "timed out"
     values = {i: solver.model().eval(z3.Real(f"v{i}", context), True) for i in held}
     near = {i: v.approx(30) if z3.is_algebraic_value(v) else v for i, v in values.items()}
     return ones | {i: flint.fmpq(*v.as_fraction().as_integer_ratio()) for i, v in near.items()}

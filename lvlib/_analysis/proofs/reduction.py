@@ -84,7 +84,7 @@ class Reduction:
         if formula in (TRUE, FALSE):
             return {} if formula == TRUE else "impossible"
         if (left := self.deadline - time.monotonic()) <= 0:
-            return "unknown"
+            return "timed out"
         if best := self._best_change(formula, variables):
             fact, change, formula, variables = best
             self.first = self.first if self.cases or self.changes else (fact, change)
@@ -99,7 +99,7 @@ class Reduction:
         for branch in branches:
             if not isinstance(found := self.solve(branch, variables), str):
                 return found
-            answer = found if found == "unknown" else answer
+            answer = answer if found == "impossible" else found
         return answer
 
     def _best_change(

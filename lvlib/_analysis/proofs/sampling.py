@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from typing import Any
 
+import flint
 import numpy as np
 import sympy
 
@@ -42,18 +43,19 @@ class Space:
         self.ranges = {x: ranges.get(x, ABOVE_ZERO) for x in names}
         self.home = {x: _inside(home.get(x, sympy.S.One), self.ranges[x]) for x in names}
         self.solved: dict[sympy.Symbol, sympy.Expr] = {}
-        for part in members(formula):
-            if isinstance(part, Sign) and part.signs == ZERO:
-                self._solve(part.of.xreplace(self.solved))
+        equations = (p.of for p in members(formula) if isinstance(p, Sign) and p.signs == ZERO)
+        outcomes = [self._solve(equation.xreplace(self.solved)) for equation in equations]
+        self.is_solved = all(outcomes)  # or no draw can meet the formula
         self.formula = formula
 
-    def _solve(self, expr: sympy.Expr) -> None:
+    def _solve(self, expr: sympy.Expr) -> bool:
         top = sympy.numer(lowest_terms(expr))
         for x in reversed(self.ranges):
             if top.is_polynomial(x) and (slope := top.diff(x)) != 0 and not slope.has(x):
                 value = {x: -top.xreplace({x: sympy.S.Zero}) / slope}
                 self.solved = {y: old.xreplace(value) for y, old in self.solved.items()} | value
-                return
+                return True
+        return top == 0
 
     def search(self, edge: Formula | None = None) -> tuple[int, Iterator[Values]]:
         """Of seeded values at which the formula seems true: how many, and a few, nearest first.
@@ -89,9 +91,12 @@ class Space:
         found = {x: values.get(x, self.home[x]) for x in self.ranges}
         value = evaluator(dict(found))
         try:
-            found |= {x: rational(value(expr)) for x, expr in self.solved.items()}
-        except (ArithmeticError, AttributeError):  # no value, or none that is a fraction
+            solved = {x: value(expr) for x, expr in self.solved.items()}
+        except ArithmeticError:
             return None
+        if not all(isinstance(number, flint.fmpq) for number in solved.values()):
+            return None
+        found |= {x: rational(number) for x, number in solved.items()}
         return found if all(found[x] in self.ranges[x] for x in found) else None
 
     def rounded(self, values: Values, accept: Callable[[Values], bool]) -> Values:

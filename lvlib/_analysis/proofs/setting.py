@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from ..._model import R0, Condition, Model, derivative
-from ...errors import AlgebraError
+from ...errors import AlgebraError, EntryError
 from ..elimination import Point
 from ..equilibrium import Equilibrium, equilibria
 from ..identity import sample
@@ -117,7 +117,7 @@ class Setting:
         chosen = {x: value for x, value in (values or {}).items() if x in self.home}
         equations = {x.name: substitute(rate, chosen) for x, rate in self.rates.items()}
         params = {x.name: float(value) for x, value in self.home.items() if x not in chosen}
-        with suppress(ValueError):
+        with suppress(AlgebraError, EntryError):
             return equilibria(Model(equations, params), substitute=False, timeout=self.seconds / 2)
         return None
 

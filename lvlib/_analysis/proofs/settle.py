@@ -1,15 +1,15 @@
 """Settling a theorem: a search for a counterexample, then a proof, then a search by Z3."""
 
 import time
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
 import sympy
 
 from ..._base import within
-from ...errors import AlgebraError
+from ...errors import AlgebraError, TimeLimitError
 from ..equilibrium import require_autonomous
 from ..identity import sample
 from .attraction import GlobalStability, PrintedFunction
@@ -54,29 +54,64 @@ def settle(theorem: Theorem, timeout: float) -> Outcome:
 
 
 def _settle(theorem: Theorem, timeout: float) -> Outcome:
-    setting = Setting(theorem, timeout)
-    subject = PROPERTIES[theorem.topic](setting)
+    subject = PROPERTIES[theorem.topic](Setting(theorem, timeout))
     ways = [Direction(subject, truth) for truth in (True, False)[: 1 + (theorem.iff is not None)]]
+    forward, each_way = ways[0], timeout / len(ways)
     outcome = Outcome(across=subject.across)
-    early = ways[0].prove(timeout / 3) if subject.is_quicker_to_prove and not ways[1:] else ()
-    if early and not ways[0].is_vacuous(timeout / 4):
-        return replace(outcome, proof=early)
+    if subject.is_quicker_to_prove and len(ways) == 1:
+        early = forward.prove(timeout / 3).proof
+        if early and not forward.is_vacuous(timeout / 4):
+            return replace(outcome, proof=early)
+    searches = []
     for way in ways:
-        if found := way.search(timeout / len(ways)):
-            half = ways[0].prove(timeout / 4) if found.converse else ()
+        searches.append(way.search(each_way))
+        if found := searches[-1].counterexample:
+            half = forward.prove(timeout / 4).proof if found.converse else ()
             return replace(outcome, counterexample=found, proof=half)
-    outcome = replace(outcome, tried=sum(way.tried for way in ways))
-    if not any(way.met for way in ways) and all(way.is_vacuous(timeout / 4) for way in ways):
+    if not any(s.tried for s in searches) and all(way.is_vacuous(timeout / 4) for way in ways):
         return replace(outcome, vacuous=True)
-    proofs = [way.prove(timeout / len(ways)) for way in ways]
+    proofs = [way.prove(each_way) for way in ways]
+    attempts = [*searches, *proofs]
+    outcome = replace(outcome, proof=proofs[0].proof, converse=proofs[1].proof if ways[1:] else ())
     for way, proof in zip(ways, proofs, strict=True):
-        if not proof and (found := way.hunt(timeout / 2 / len(ways))):
-            return replace(outcome, counterexample=found, proof=proofs[0])
-    if not proofs[0] and theorem.iff is None and theorem.topic != "lyapunov":
+        if not proof.proof:
+            attempts.append(way.boundary_search(each_way / 2, proof.leads))
+            if found := attempts[-1].counterexample:
+                return replace(outcome, counterexample=found, converse=())
+    if not (outcome.proof or proofs[0].timed_out) and theorem.iff is None:
         inside = Direction(subject, True, inside=True)
-        if inside.given != ways[0].given and not ways[0].ran_out:
-            outcome = replace(outcome, inside=inside.prove(timeout / 2))
-    return replace(outcome, proof=proofs[0], converse=proofs[1] if proofs[1:] else ())
+        if inside.given != forward.given and theorem.topic != "lyapunov":
+            outcome = replace(outcome, inside=inside.prove(timeout / 2).proof)
+    return replace(
+        outcome,
+        tried=sum(attempt.tried for attempt in attempts),
+        sought=tuple(dict.fromkeys(x for attempt in attempts for x in attempt.sought)),
+        timed_out=tuple(dict.fromkeys(a.timed_out for a in attempts if a.timed_out)),
+        obstacles=tuple(dict.fromkeys(x for attempt in attempts for x in attempt.obstacles)),
+    )
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one search or one try at a proof gave. `leads` are values at which a proof failed."""
+
+    counterexample: Counterexample | None = None
+    proof: tuple[Step, ...] = ()
+    leads: tuple[Values, ...] = ()
+    tried: int = 0
+    sought: tuple[str, ...] = ()
+    timed_out: str = ""
+    obstacles: tuple[str, ...] = ()
+
+
+def _attempt(seconds: float, task: str, work: Callable[..., Attempt], *args: Any) -> Attempt:
+    """`work` may run in another process. Any error but those of the algebra is a fault of ours."""
+    try:
+        return within(seconds, task, work, *args)
+    except TimeLimitError:
+        return Attempt(timed_out=task)
+    except AlgebraError as error:
+        return Attempt(obstacles=(str(error),))
 
 
 class Direction:
@@ -89,9 +124,6 @@ class Direction:
         self.subject, self.truth, self.inside = subject, truth, inside
         self.setting = subject.setting
         self.given = self._hypothesis(named=False)
-        self.met = self.tried = 0
-        self.ran_out = False
-        self.leads: list[Values] = []
 
     def _hypothesis(self, named: bool) -> Formula:
         theorem = self.setting.theorem
@@ -120,51 +152,62 @@ class Direction:
     def _space(self, formula: Formula) -> Space:
         return Space(both(self.given, formula), self.setting.ranges, self.setting.home)
 
-    def search(self, seconds: float) -> Counterexample | None:
+    def search(self, seconds: float) -> Attempt:
         """At seeded values over many decades."""
-        with suppress(AlgebraError):
-            return within(seconds, "the search", self._search)
-        return None
+        return _attempt(seconds, "the search", self._search)
 
-    def _search(self) -> Counterexample | None:
-        self.met, some = self._space(TRUE).search()
-        for formula in self.subject.witnesses(not self.truth).values():
+    def _search(self) -> Attempt:
+        met, few = self._space(TRUE).search()
+        sought: dict[str, bool] = {}
+        for reason, formula in self.subject.witnesses(not self.truth).items():
             space = self._space(formula)
             if found := self._confirmed(space, space.search()[1]):
-                return found
-        self.tried = self.met if self.subject.is_sampled() else len(list(some))
-        return None
+                return Attempt(counterexample=found)
+            what = self.subject.sought(reason, not self.truth)
+            sought[what] = sought.get(what, False) or space.is_solved
+        if not met:
+            return Attempt(obstacles=("no values that meet the conditions could be drawn",))
+        searched = tuple(what for what, done in sought.items() if done and what)
+        missed = (what for what, done in sought.items() if what and not done)
+        obstacles = tuple(f"there was no way to search for {what}" for what in missed)
+        tried = met if self.subject.is_sampled() else sum(map(self.subject.is_decided_at, few))
+        if not (tried and searched):
+            return Attempt(obstacles=obstacles or ("the claim could be tested at no values",))
+        return Attempt(tried=tried, sought=searched, obstacles=obstacles)
+
+    def _prover(self, seconds: float, named: bool = False) -> Prover:
+        """It stops a little before the time limit, so that what it found is not lost."""
+        hypothesis = self._hypothesis(named=True) if named else self.given
+        return Prover(self.given, hypothesis, self.setting.ranges, time.monotonic() + 0.9 * seconds)
 
     def is_vacuous(self, seconds: float) -> bool:
-        prover = Prover(self.given, self.given, self.setting.ranges, time.monotonic() + seconds)
-        return bool(prover.shows(FALSE))
+        return bool(self._prover(seconds).shows(FALSE))
 
-    def prove(self, seconds: float) -> tuple[Step, ...]:
-        named, deadline = self._hypothesis(named=True), time.monotonic() + seconds
-        prover, steps = Prover(self.given, named, self.setting.ranges, deadline), None
-        with suppress(AlgebraError):
-            steps = within(seconds, "the proof", self.subject.prove, prover, self.truth)
-        self.leads, self.ran_out = prover.leads, time.monotonic() > deadline - seconds / 2
-        return tuple(steps or ())
+    def prove(self, seconds: float) -> Attempt:
+        return _attempt(seconds, "the proof", self._prove, seconds)
 
-    def hunt(self, seconds: float) -> Counterexample | None:
+    def _prove(self, seconds: float) -> Attempt:
+        prover = self._prover(seconds, named=True)
+        if steps := self.subject.prove(prover, self.truth):
+            return Attempt(proof=tuple(steps))
+        return Attempt(leads=tuple(prover.leads), timed_out="the proof" * prover.timed_out)
+
+    def boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
         """Where the proof stopped, along the edge of the hypothesis, and where Z3 points."""
-        with suppress(AlgebraError):
-            return within(seconds, "the search", self._hunt, time.monotonic() + seconds)
-        return None
+        return _attempt(seconds, "the search", self._boundary_search, seconds, leads)
 
-    def _hunt(self, deadline: float) -> Counterexample | None:
+    def _boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
+        prover = self._prover(seconds)
         for formula in self.subject.witnesses(not self.truth).values():
-            prover = Prover(self.given, self.given, self.setting.ranges, deadline)
             signs = rewrite(formula, lambda leaf: FALSE if isinstance(leaf, Matignon) else leaf)
-            space = self._space(formula)
-            for candidates in (self.leads[::-1], space.search(self.given)[1]):
+            space, known = self._space(formula), len(prover.leads)
+            for candidates in (leads[::-1], space.search(self.given)[1]):
                 if found := self._confirmed(space, candidates):
-                    return found
+                    return Attempt(counterexample=found)
             prover.shows(negation(signs))
-            if found := self._confirmed(space, prover.leads):
-                return found
-        return None
+            if found := self._confirmed(space, prover.leads[known:]):
+                return Attempt(counterexample=found)
+        return Attempt(timed_out="the search" * prover.timed_out)
 
     def _confirmed(self, space: Space, candidates: Iterable[Values]) -> Counterexample | None:
         def reason(values: Values) -> str | None:

@@ -58,15 +58,22 @@ class Counterexample:
 class Outcome:
     """A theorem is proved if `proof` has steps, and with `iff` if `converse` has too.
 
-    `tried` counts the values that met the hypothesis and gave no counterexample. `inside` is a
-    proof that leaves out boundary cases, `across` the dimension of the family through the point,
-    and `vacuous` says that no values meet the hypothesis.
+    `inside` is a proof that leaves out boundary cases, `across` the dimension of the family through
+    the point, and `vacuous` says that no values meet the hypothesis.
+
+    The rest says what was done where nothing was settled. `tried` sets of values met the hypothesis
+    and were searched for each thing in `sought`, a noun phrase such as "other equilibria"; both are
+    empty if no search took place. `timed_out` names the steps that ran out of time, "the search" or
+    "the proof". `obstacles` are clauses on what else stopped a step, or could not be searched for.
     """
 
     counterexample: Counterexample | None = None
     proof: tuple[Step, ...] = ()
     converse: tuple[Step, ...] = ()
     inside: tuple[Step, ...] = ()
-    tried: int = 0
     across: int = 0
     vacuous: bool = False
+    tried: int = 0
+    sought: tuple[str, ...] = ()
+    timed_out: tuple[str, ...] = ()
+    obstacles: tuple[str, ...] = ()

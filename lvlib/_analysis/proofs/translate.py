@@ -251,7 +251,7 @@ def _around(constant: sympy.Expr) -> Range | None:
     """A narrow range of short fractions."""
     try:
         value = ball(constant)
-    except (ArithmeticError, ValueError):
+    except ArithmeticError:
         return None
     if not (value.is_finite() and value.rel_accuracy_bits() > 60):
         return None
