@@ -20,6 +20,12 @@ from .sources import Book, Page
 
 HERE = Path(__file__).parent
 EXTRA = "_extra"  # the files under it are copied to the site's root
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_NEEDS_A_KERNEL = (
+    '<div class="lv-notice"><p><b>The live model appears here in a running notebook.</b> '
+    '<a href="{name}.ipynb" download>Download this chapter</a> and open it in JupyterLab, or use '
+    "the Binder button at the top of the page, if this copy of the book has one.</p></div>"
+)
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -95,10 +101,13 @@ def _fold(cell: NotebookNode) -> None:
 
 def _for_site(output: NotebookNode, address: str, rows: Rows) -> Any:
     """The output without its own style sheet, with images as files and full tables of verdicts."""
-    if "lvlib" not in output.get("metadata", {}):
+    is_widget = _WIDGET in output.get("data", {})
+    if not is_widget and "lvlib" not in output.get("metadata", {}):
         return output
     made, here = record(output), posixpath.dirname(address)
-    if "picture" in made:
+    if is_widget:
+        html = _NEEDS_A_KERNEL.format(name=posixpath.basename(address))
+    elif "picture" in made:
         html = picture_html(Picture(**made["picture"]), posixpath.relpath("figures", here or "."))
     elif own := [row for row in rows if row[0].paper == made.get("verdicts")]:
         html = verdicts_html((claim, posixpath.relpath(url, here or ".")) for claim, url in own)

@@ -1,9 +1,11 @@
 """All HTML and Matplotlib: text, formulas, plots, figures and claim boxes."""
 
 from .cells import STYLE, aligned, captured, emit, equations, formula, say, solution, table
+from .chapter import Chapter, Paper
 from .claim_cells import cases, claim, verdicts
 from .claims import MARKS, badge_html, claim_html, verdicts_html
 from .diagrams import phase_portrait, sector, time_series
+from .explore import explore
 from .figure_cells import figure, slider
 from .figure_class import COLOURS, GREY, INK
 from .figures import Picture, picture_html
@@ -13,9 +15,11 @@ from .tally import tally
 
 __all__ = [
     "COLOURS",
+    "Chapter",
     "GREY",
     "INK",
     "MARKS",
+    "Paper",
     "Picture",
     "STYLE",
     "badge_html",
@@ -27,6 +31,7 @@ __all__ = [
     "claim_html",
     "emit",
     "equations",
+    "explore",
     "figure",
     "formula",
     "inline_html",

@@ -21,7 +21,7 @@ def _curves(runs: Any) -> list[tuple[Any, dict[str, Any]]]:
     ]
 
 
-def _times(run: Any, log: bool = False) -> np.ndarray:
+def drawing_times(run: Any, log: bool = False) -> np.ndarray:
     """The run's own times, and enough between them for a smooth curve."""
     own = np.asarray(run.t, dtype=float)
     if log:
@@ -65,7 +65,7 @@ def time_series(
     """
     labels = {states: ""} if isinstance(states, str) else states
     for run, style in _curves(runs):
-        times = _times(run, settings.get("xscale") == "log") if t is None else np.asarray(t)
+        times = drawing_times(run, settings.get("xscale") == "log") if t is None else np.asarray(t)
         for i, (state, label) in enumerate(labels.items()):
             dashes = ("-", "--", ":", "-.")[i % 4] if "color" in style else "-"
             entry = ", ".join(filter(None, [label, style.get("label")]))
@@ -111,7 +111,7 @@ def phase_portrait(
     """
     orbits = []
     for run, style in _curves(runs):
-        times = _times(run)
+        times = drawing_times(run)
         xs, ys = _values(run, x, times), _values(run, y, times)
         (line,) = ax.plot(xs, ys, **style)
         orbits.append(line)

@@ -1,7 +1,7 @@
 """The object that a report's notebook, or a chapter, calls section by section."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any, Self
@@ -10,7 +10,7 @@ import sympy
 
 from .. import _display as show
 from .._base import STEP_SECONDS, literal
-from .._model import Printed, Value, check_names, read_claim, read_paper
+from .._model import Printed, check_names, read_claim, read_paper
 from .._verdicts import Claim, judge
 from . import equilibria_section, r0_section, sections
 from .as_json import as_json
@@ -117,7 +117,7 @@ class Review:
         A point is a dict, a whole Jacobian a matrix, and a list a tuple.
         """
         claim = self._find(id)
-        value = _formulas(claim.value)
+        value = claim.formula
         return sympy.Matrix(value) if claim.topic == "jacobian" and not claim.entry else value
 
     def holds(self, id: str | None = None, /, **table: Any) -> bool:
@@ -149,11 +149,7 @@ class Review:
         show.claim(**fields)
 
     def _find(self, id: str) -> Printed:
-        claims = self._paper.printed
-        known = {
-            claim.label: claim for claim in claims if claim.label and claim.topic == "equilibrium"
-        }
-        known |= {claim.id.partition("-")[2]: claim for claim in claims}
+        known = self._paper.printed_by_name()
         check_names([id], known, "claim")
         return known[id]
 
@@ -186,11 +182,3 @@ class Review:
             "It is only as right as the file's copy of the paper."
         )
         show.emit(f'<p class="lv-caption">{text}</p>', text)
-
-
-def _formulas(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {state: _formulas(each) for state, each in value.items()}
-    if isinstance(value, tuple):
-        return tuple(map(_formulas, value))
-    return value.expr if isinstance(value, Value) else value

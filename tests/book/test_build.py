@@ -210,6 +210,14 @@ def test_without_the_case_data_the_book_still_builds_and_says_how_to_get_them(bo
 def test_the_example_in_the_manual_builds(book):
     manual = (tiny.ROOT / "docs" / "chapters.md").read_text("utf-8")
     (book / "chapters" / "example.md").write_text(manual.split("````")[1][9:], "utf-8")
+    papers = book / "data" / "papers"
+    (papers / "words").mkdir(parents=True)
+    files = re.findall(r"(?s)```toml\n(.*?)```", manual)
+    for folder, text in zip((papers, papers / "words"), files, strict=True):
+        (folder / "example.toml").write_text(text, "utf-8")
     edit(book / "_toc.yml", "later", "example")
     build(book, "--only", "example", "--accept")
     assert verdicts(book) == {"example-slope": "corrected"}
+    example = page(book, "chapters/example")
+    assert example.select_one(".lv-notice a[href='example.ipynb']"), "no pointer to the live model"
+    assert "widget" not in str(example), "the page would ask another host for the widget's code"

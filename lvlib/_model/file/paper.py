@@ -57,6 +57,11 @@ class Paper:
     def order_parameter(self) -> str:
         return order_parameter(self.model)
 
+    def printed_by_name(self) -> dict[str, Printed]:
+        """Each claim by its id without the prefix, and each equilibrium also by its label."""
+        labelled = {c.label: c for c in self.printed if c.label and c.topic == "equilibrium"}
+        return labelled | {claim.id.partition("-")[2]: claim for claim in self.printed}
+
 
 def read_paper(source: str | os.PathLike[str]) -> Paper:
     """Read and check all of a model file, so that a typo is reported before any work is done."""

@@ -90,6 +90,11 @@ class Printed:
     lyapunov: Value | None = None
 
     @property
+    def formula(self) -> Any:
+        """`value`, with a SymPy expression in place of each Value."""
+        return _expressions(self.value)
+
+    @property
     def is_general(self) -> bool:
         """Whether it has conditions, and so speaks of all the values that meet them."""
         return self.given is not None or self.iff is not None
@@ -104,6 +109,14 @@ class Printed:
     @property
     def needs_r0(self) -> bool:
         return self.topic in ("r0", "endemic_points", "sensitivity") or self.names_r0
+
+
+def _expressions(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {state: _expressions(each) for state, each in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_expressions, value))
+    return value.expr if isinstance(value, Value) else value
 
 
 def read_printed(
