@@ -1,8 +1,5 @@
 """Checks of what a paper prints. `Claim` turns them into verdicts, in a report and in the book."""
 
-import re
-from typing import Any
-
 from .._base import literal
 from .._model import Paper, Printed
 from ..errors import AnalysisError, TimeLimitError
@@ -37,8 +34,6 @@ def judge(paper: Paper, printed: Printed, timeout: float) -> Claim:
         return unfinished(printed, error)
     if all(evidence.get("printed", {}).values()):
         evidence = {k: v for k, v in evidence.items() if k not in ("mended", "mend", "survives")}
-    if printed.params:
-        evidence = _at_own_values(evidence)
     evidence.setdefault("statement", _statement(printed))
     return Claim(printed.id, literal(printed.where), **evidence)
 
@@ -51,15 +46,6 @@ def unfinished(printed: Printed, cause: Exception) -> Claim:
     elif not isinstance(cause, AnalysisError):
         missing, finding = FAULT, f"Its check stopped with {literal(repr(cause))}."
     return Claim(printed.id, literal(printed.where), _statement(printed), finding, missing=missing)
-
-
-def _at_own_values(evidence: Any) -> Any:
-    """The checks speak of the file's values, which a claim with `params` has changed."""
-    if isinstance(evidence, dict):
-        return {_at_own_values(key): _at_own_values(each) for key, each in evidence.items()}
-    if isinstance(evidence, str):
-        return re.sub(r"the file's(?= (parameter )?values)", "the claim's", evidence)
-    return evidence
 
 
 def _statement(printed: Printed) -> str:

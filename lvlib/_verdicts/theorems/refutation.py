@@ -26,6 +26,7 @@ class Refutation:
     def __init__(self, case: ClaimContext, found: Counterexample) -> None:
         self.found, self.kind = found, found.reason.partition(" ")[0]
         self.claim: Printed = case.claim
+        self.whose = case.whose
         self.infected = (case.paper.r0 or {}).get("infected", ())
         self.params = {x.name: v for x, v in found.values.items() if x.name in case.model.params}
         self.model = case.model.with_params(**{k: float(v) for k, v in self.params.items()})
@@ -52,7 +53,7 @@ class Refutation:
     def setting(self) -> str:
         """The values, each exactly as it was confirmed."""
         if not self.changed:
-            return "the file's values"
+            return f"{self.whose} values"
         pairs = ",$ $".join(f"{name(key)} = {_exact(value)}" for key, value in self.changed.items())
         rest = len(self.changed) < len(self.model.params)
         return f"${pairs}$" + (", with the other values as in the file" if rest else "")

@@ -9,29 +9,25 @@ import sympy
 
 from ..._analysis import (
     Counterexample,
-    Identity,
     Outcome,
     Range,
     Theorem,
     approximate,
-    at_params,
     exact_params,
     next_generation,
-    radii,
-    sensitivity_indices,
     settle,
     substitute,
 )
-from ..._base import num
-from ..._model import GLOBAL, Condition, derivative, exact
+from ..._base import literal, num
+from ..._model import GLOBAL, Condition, exact
 from ...errors import AnalysisError
 from ..context import ClaimContext, Evidence
-from ..slips import agrees
 from ..stability import stability
 from ..statement import listing
 from ..typeset import latex, name
 from .argument import BLOCKS, argument
 from .refutation import Refutation
+from .sensitivity import sensitivity
 from .statement import statement
 
 MORE_TIME = "A longer `--timeout` (in Python, `timeout`) may settle it."
@@ -43,23 +39,24 @@ _DEFINED = (
 _FUNCTION = "the printed function is a Lyapunov function"
 
 
-def theorem(case: ClaimContext) -> Evidence:
+def theorem(context: ClaimContext) -> Evidence:
     """The arguments of `Claim` after `where`."""
-    claim = case.claim
+    claim = context.claim
     if claim.topic == "sensitivity":
-        return {"statement": statement(claim), **_sensitivity(case)}
-    stated = _stated(case)
-    outcome = settle(stated, case.timeout)
-    if stated.everywhere and not _is_general(case) and not _is_proved(stated, outcome):
-        outcome = settle(stated := replace(stated, everywhere=False), case.timeout)
-    needs = _lacking_for_r0(case, stated, outcome)
+        return {"statement": statement(claim), **sensitivity(context)}
+    stated = _stated(context)
+    outcome = settle(stated, context.timeout)
+    covered = _is_proved(stated, outcome) and not _out_of_range(context, stated)
+    if stated.everywhere and not _is_general(context) and not covered:
+        outcome = settle(stated := replace(stated, everywhere=False), context.timeout)
+    needs = _lacking_for_r0(context, stated, outcome)
     if needs:
-        outcome = settle(stated := replace(stated, given=(*stated.given, *needs)), case.timeout)
-    evidence = _evidence(case, stated, outcome)
+        outcome = settle(stated := replace(stated, given=(*stated.given, *needs)), context.timeout)
+    evidence = _evidence(context, stated, outcome)
     if "missing" in evidence and not outcome.vacuous:
-        evidence = _by_conservation(case, stated, outcome) or evidence
+        evidence = _by_conservation(context, stated, outcome) or evidence
     if claim.lyapunov is not None and not outcome.counterexample and not outcome.vacuous:
-        evidence = _with_function(case, stated, outcome, evidence)
+        evidence = _with_function(context, stated, outcome, evidence)
     across = bool(outcome.across) and stated.topic == "stability"
     if across and claim.value != "unstable":
         evidence["reading"] = (
@@ -73,15 +70,15 @@ def theorem(case: ClaimContext) -> Evidence:
     return {"statement": statement(claim, across), **evidence}
 
 
-def _lacking_for_r0(case: ClaimContext, stated: Theorem, outcome: Outcome) -> list[Condition]:
+def _lacking_for_r0(context: ClaimContext, stated: Theorem, outcome: Outcome) -> list[Condition]:
     """The conditions for R0 to be defined, if it is not at the counterexample.
 
     There its formula can be negative, and so below 1, while the infection grows.
     """
-    if not (outcome.counterexample and case.claim.names_r0):
+    if not (outcome.counterexample and context.claim.names_r0):
         return []
-    F, V = next_generation(case.model, **(stated.r0 or {}))
-    values = exact_params(case.model) | dict(outcome.counterexample.values)
+    F, V = next_generation(context.model, **(stated.r0 or {}))
+    values = exact_params(context.model) | dict(outcome.counterexample.values)
     gains, losses = (
         np.array([approximate(x).real for x in substitute(M, values)]).reshape(M.shape)
         for M in (F, V)
@@ -93,27 +90,26 @@ def _lacking_for_r0(case: ClaimContext, stated: Theorem, outcome: Outcome) -> li
     return [Condition(gap, relation, (gap, sympy.S.Zero)) for gap, relation in gaps]
 
 
-def _by_conservation(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence | None:
+def _by_conservation(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence | None:
     """A refutation at the file's values that linearisation does not give, as at a centre."""
-    claim, values = case.claim, exact_params(case.model)
+    claim, values = context.claim, exact_params(context.model)
     if claim.value not in ("stable", GLOBAL) or stated.iff or outcome.across or stated.order != 1:
         return None
-    ends = {x: stated.ranges.get(x, Range(0, maths.inf, True)) for x in values}
-    if not all(ends[x].low < v < ends[x].high for x, v in values.items() if x not in stated.fixed):
+    if _out_of_range(context, stated):
         return None
     here = replace(stated, topic="stability", value="stable", everywhere=False)
-    if (found := settle(here, case.timeout)).proof or not found.tried:
+    if (found := settle(here, context.timeout)).proof or not found.tried:
         return None
-    evidence = stability(replace(case, claim=replace(claim, value="stable")))
+    evidence = stability(replace(context, claim=replace(claim, value="stable")))
     if all(evidence.get("printed", {}).values()):
         return None
-    shown = Refutation(case, Counterexample(values, "eigenvalues", False, {}))
+    shown = Refutation(context, Counterexample(values, "eigenvalues", False, {}))
     return evidence | {"basis": "counterexample", "counterexample": shown.plain()}
 
 
-def _stated(case: ClaimContext) -> Theorem:
+def _stated(context: ClaimContext) -> Theorem:
     """A region in numbers alone is tried for all values too, as that says more."""
-    claim, paper = case.claim, case.paper
+    claim, paper = context.claim, context.paper
     ranges = {
         sympy.Symbol(key): Range(_end(low), _end(high)) for key, (low, high) in paper.ranges.items()
     }
@@ -121,16 +117,16 @@ def _stated(case: ClaimContext) -> Theorem:
         ranges.setdefault(sympy.Symbol(paper.order_parameter), Range(0, sympy.S.One, True))
     is_global = claim.topic == "stability" and claim.value == GLOBAL
     return Theorem(
-        case.model,
+        context.model,
         "global" if is_global else claim.topic,
         claim.lyapunov and claim.lyapunov.expr if is_global else claim.value,
-        case.point,
+        context.point,
         claim.given or (),
         claim.iff,
         exact(claim.order),
-        exact_params(case.model, list(claim.params)),
+        exact_params(context.model, list(claim.params)),
         ranges,
-        case.moving_r0 if claim.names_r0 else paper.r0,
+        context.moving_r0 if claim.names_r0 else paper.r0,
         everywhere=claim.is_general or claim.topic == "region",
     )
 
@@ -139,35 +135,50 @@ def _end(value: float) -> Any:
     return value if maths.isinf(value) else exact(value)
 
 
-def _is_general(case: ClaimContext) -> bool:
+def _is_general(context: ClaimContext) -> bool:
     """As elsewhere, a formula speaks of all values and a number of the file's."""
-    claim = case.claim
+    claim = context.claim
     if claim.topic != "region" or claim.is_general:
         return claim.is_general
     held = {x.name for condition in claim.value for x in condition.gap.free_symbols}
-    return bool(held - {*case.model.states, *claim.params})
+    return bool(held - {*context.model.states, *claim.params})
+
+
+def _out_of_range(context: ClaimContext, stated: Theorem) -> list[str]:
+    """The file's values that a theorem for all values does not cover, as in "$a$ = −0.5"."""
+    positive = Range(0, maths.inf, True)
+    return [
+        f"${name(x.name)}$ = {num(float(value))}"
+        for x, value in exact_params(context.model).items()
+        if x not in stated.fixed and value not in stated.ranges.get(x, positive)
+    ]
 
 
 def _is_proved(stated: Theorem, outcome: Outcome) -> bool:
     return bool(outcome.proof and (stated.iff is None or outcome.converse))
 
 
-def _evidence(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
+def _evidence(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     if outcome.counterexample:
-        return _refuted(case, stated, outcome)
+        return _refuted(context, stated, outcome)
     if outcome.vacuous:
         finding = "No values in the parameters' ranges meet its conditions, so it says nothing."
         return {"missing": "conditions that can be met", "finding": finding}
     if not _is_proved(stated, outcome):
-        return _open(case, stated, outcome)
-    scope = _scope(case, stated)
-    finding = f"Proved {scope}.\n\n{argument(case.model, outcome.proof)}"
+        return _open(context, stated, outcome)
+    scope = _scope(context, stated)
+    finding = f"Proved {scope}."
+    if stated.everywhere and (outside := _out_of_range(context, stated)):
+        finding += f" That does not cover the file's own values, which have {listing(outside)}."
+    finding += f"\n\n{argument(context.model, outcome.proof)}"
     printed = {
         "the conclusion follows" + " from the conditions" * bool(stated.given or stated.iff): True
     }
     if stated.iff is not None:
         converse = [s for s in outcome.converse if s.kind not in BLOCKS or s not in outcome.proof]
-        finding += f"\n\nConversely, where the condition fails:\n\n{argument(case.model, converse)}"
+        finding += (
+            f"\n\nConversely, where the condition fails:\n\n{argument(context.model, converse)}"
+        )
         finding += f"\n\n{_BOUNDARY}"
         printed["it is false where the condition after “only if” fails"] = True
     by_argument = stated.everywhere or stated.topic in ("global", "region")
@@ -175,10 +186,10 @@ def _evidence(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence
     return {"printed": printed, "finding": finding, "basis": basis, "reach": scope}
 
 
-def _scope(case: ClaimContext, stated: Theorem) -> str:
-    free = [x for x in map(sympy.Symbol, case.model.params) if x not in stated.fixed]
+def _scope(context: ClaimContext, stated: Theorem) -> str:
+    free = [x for x in map(sympy.Symbol, context.model.params) if x not in stated.fixed]
     if not (stated.everywhere and free):
-        return "at the file's values" if free else "at the given values"
+        return f"at {context.whose} values" if free else "at the given values"
     ranged = [
         f"${name(x.name)}$ from ${latex(ends.low)}$ to ${latex(ends.high)}$"
         for x in free
@@ -188,12 +199,12 @@ def _scope(case: ClaimContext, stated: Theorem) -> str:
     return f"for {listing(ranged + others)}" + " that meet the conditions" * bool(stated.given)
 
 
-def _refuted(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
+def _refuted(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     assert (found := outcome.counterexample)
-    coordinates = (case.claim.point or {}).values()
+    coordinates = (context.claim.point or {}).values()
     if found.reason == "moving" and any(v.rounding and v.expr != 1 for v in coordinates):
         raise AnalysisError("a theorem needs the point exactly, as formulas in the parameters")
-    shown = Refutation(case, found)
+    shown = Refutation(context, found)
     met = "the condition after “only if” fails" if found.converse else "the conditions are met"
     stated_any = stated.given or stated.iff
     lead = f"At {shown.setting()}, " + (f"{met}, yet " if stated_any else "")
@@ -210,42 +221,53 @@ def _refuted(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     }
     if found.converse and found.reason == "negative":
         other = replace(stated, feasible_only=True)
-        again = settle(other, case.timeout)
+        again = settle(other, context.timeout)
         if again.counterexample:
-            return _refuted(case, other, again)
+            return _refuted(context, other, again)
         if not _is_proved(other, again):
-            return _open(case, other, again)
+            return _open(context, other, again)
         readings = {"for the point wherever it is real": False}
         readings["for the point only where no coordinate is negative"] = True
         return {"readings": readings, "finding": finding, "counterexample": shown.plain()}
     if found.converse and outcome.proof:
         evidence["survives"] = {"the “if” half, which is proved": True}
         evidence["finding"] += (
-            f"\n\nThe “if” half is true:\n\n{argument(case.model, outcome.proof)}"
+            f"\n\nThe “if” half is true:\n\n{argument(context.model, outcome.proof)}"
         )
     return evidence
 
 
-def _open(case: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
-    tried = f"{num(outcome.tried)} set{'s' * (outcome.tried != 1)} of values"
-    finding = f"No counterexample was found among {tried} that meet the conditions, nor by Z3."
-    if stated.topic == "global":
-        finding += " They were searched for instability and for other equilibria, not for cycles."
-        if stated.order != 1:
-            finding += " LaSalle's principle is for order 1 only, so here $V$ must fall strictly."
+def _efforts(outcome: Outcome) -> str:
+    """What was really done, where nothing was settled."""
+    said = []
+    if outcome.timed_out:
+        said.append(f"Time ran out in {listing(outcome.timed_out)}. {MORE_TIME}")
+    if outcome.tried:
+        sets = f"{num(outcome.tried)} set{'s' * (outcome.tried != 1)} of values"
+        said.append(f"We searched {sets} for {listing(outcome.sought)}, and found none.")
+    elif "the search" not in outcome.timed_out:
+        said.append("We could not search for a counterexample.")
+    said += [literal(f"{text[0].upper()}{text[1:]}.") for text in outcome.obstacles]
+    return " ".join(said)
+
+
+def _open(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
+    finding = _efforts(outcome)
+    if stated.topic == "global" and stated.order != 1:
+        finding += " LaSalle's principle is for order 1 only, so here $V$ must fall strictly."
     if outcome.inside:
         finding += (
             " It is proved apart from boundary cases, such as equality in a condition:\n\n"
-            + argument(case.model, outcome.inside)
+            + argument(context.model, outcome.inside)
         )
     elif outcome.proof or outcome.converse:
         half, steps = ("if", outcome.proof) if outcome.proof else ("only if", outcome.converse)
-        finding += f" The “{half}” half is proved:\n\n{argument(case.model, steps)}"
+        finding += f" The “{half}” half is proved:\n\n{argument(context.model, steps)}"
     return {"missing": "a proof or a counterexample", "finding": finding}
 
 
 def _with_function(
-    case: ClaimContext, stated: Theorem, outcome: Outcome, evidence: Evidence
+    context: ClaimContext, stated: Theorem, outcome: Outcome, evidence: Evidence
 ) -> Evidence:
     """The printed function is part of the claim, so a wrong one is a slip in a true theorem."""
     proved = _is_proved(stated, outcome)
@@ -255,12 +277,14 @@ def _with_function(
         )
     hypothesis = (*stated.given, *(stated.iff or ()))
     function = replace(stated, topic="lyapunov", given=hypothesis, iff=None)
-    if not (found := settle(function, case.timeout).counterexample):
+    tested = settle(function, context.timeout)
+    if not (found := tested.counterexample):
         if proved:
             finding = f"The conclusion is true, by another argument. {evidence['finding']}"
+            finding += f"\n\nThe printed function is left open. {_efforts(tested)}"
             return {"missing": f"a proof or a refutation that {_FUNCTION}", "finding": finding}
         return evidence
-    shown = Refutation(case, found)
+    shown = Refutation(context, found)
     finding = f"The printed function is no Lyapunov function: at {shown.setting()}, "
     finding += f"{shown.what_happens()}. "
     finding += (
@@ -274,45 +298,3 @@ def _with_function(
         "basis": "counterexample",
         "counterexample": shown.plain(),
     }
-
-
-def _sensitivity(case: ClaimContext) -> Evidence:
-    indices = sensitivity_indices(case.model, **case.moving_r0)
-    printed = {
-        p: approximate(at_params(case.model, v.expr)).real for p, v in case.claim.value.items()
-    }
-    checks = {
-        f"the index for ${name(p)}$ agrees, to the digits printed": agrees(
-            printed[p], indices[p], v.rounding + 1e-11
-        )
-        for p, v in case.claim.value.items()
-    }
-    formulas = _index_identities(case)
-    checks |= {
-        f"the formula for ${name(p)}$ is identical to ours": bool(found)
-        for p, found in formulas.items()
-    }
-    same = all(sympy.sign(printed[p]) == sympy.sign(indices[p]) for p in printed)
-    listed = listing(f"{num(indices[p], 4)} for ${name(p)}$" for p in printed)
-    finding = f"At the file's values the indices are {listed}."
-    if wrong := [f"${name(p)}$" for p, found in formulas.items() if not found]:
-        finding += f" As a formula for all values, what is printed for {listing(wrong)} is wrong."
-    return {
-        "printed": checks,
-        "mended": {"each index has the printed sign": same},
-        "mend": "slip",
-        "finding": finding,
-        "reach": "at the file's values" + ", and each formula at others" * bool(formulas),
-    }
-
-
-def _index_identities(case: ClaimContext) -> dict[str, Identity]:
-    """For each index that is printed as a formula, whether it is that of R0 for all values."""
-    formulas = {p: v.expr for p, v in case.claim.value.items() if v.expr.free_symbols}
-    if not formulas:
-        return {}
-    F, V = next_generation(case.model, **case.moving_r0)
-    R0 = max(radii(F, V, case.timeout), key=case.file_value)
-    rates = [rate for rate in F if rate.args]
-    indices = {p: sympy.Symbol(p) * derivative(R0, sympy.Symbol(p)) / R0 for p in formulas}
-    return {p: case.is_zero(indices[p] - formulas[p], rates) for p in formulas}
