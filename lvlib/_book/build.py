@@ -128,7 +128,7 @@ def _summarise(results: Sequence[Result], rows: Rows, data_problem: str, out: Pa
             announce(f"{result.page.name} ran with -p, so it was not checked for drift")
     if any(result.lacks_data for result in results):
         announce(f"warning: the claims that need the case data are unchecked. {data_problem}")
-    counts = Counter(claim.verdict for claim, _ in rows)
-    if counts:
-        announce("Verdicts: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
+    for title, stated in (("Verdicts", True), ("On our own inferences", False)):
+        if counts := Counter(claim.verdict for claim, _ in rows if claim.stated == stated):
+            announce(f"{title}: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v]))
     announce(f"The site is at {out / 'index.html'}")

@@ -88,19 +88,20 @@ def _findings(book: Book, results: Sequence[Result], rows: Rows) -> dict[str, An
     by_id = {claim.id: (claim, url) for claim, url in rows}
     figures = {p.name: (p, result.page) for result in results for p in result.pictures}
     authors = {p.name: p.title.partition(":")[0] for p, own in by_paper.items() if own}
-    claims = {
-        name: [claim for claim, _ in rows if claim.paper == id] for id, name in authors.items()
-    }
+    stated = [claim for claim, _ in rows if claim.stated]
+    claims = {name: [c for c in stated if c.paper == id] for id, name in authors.items()}
     return {
         "rows": rows,
-        "tally": tally(claims) if rows else None,
+        "tally": tally(claims) if stated else None,
         "bases": BASES,
         "about": book.settings.get("papers", {}),
         "front_finding": book.settings.get("front_finding", ""),
         "front_actions": book.settings.get("front_actions", []),
         "verdicts": VERDICTS,
         "marks": MARKS,
-        "counts": Counter(claim.verdict for claim, _ in rows),
+        "counts": Counter(claim.verdict for claim in stated),
+        "inferred": len(rows) - len(stated),
+        "close_calls": sum(bool(claim.close_call) for claim in stated),
         "papers": {page: own for page, own in by_paper.items() if own},
         "highlights": [by_id[id] for id in book.settings.get("front_claims", []) if id in by_id],
         "authors": authors,

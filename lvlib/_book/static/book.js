@@ -10,7 +10,7 @@ function filterLedger(ledger) {
       paper.hidden = !paper.querySelector("tbody tr:not([hidden])");
     }
     const shown = rows.filter((row) => !row.hidden).length;
-    form.querySelector("output").value = `${shown} of ${rows.length} claims`;
+    form.querySelector("output").value = `${shown} of ${rows.length} shown`;
     return new URLSearchParams(chosen.map((s) => [s.name, s.value]));
   };
   const asked = new URLSearchParams(location.search);
