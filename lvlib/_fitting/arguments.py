@@ -13,6 +13,7 @@ from .._model import (
     check_names,
     expression,
     order_parameter,
+    refuse_date,
     require_model,
     system_of,
     untied,
@@ -51,6 +52,12 @@ def gather(
 ) -> Gathered:
     """Check the arguments of `fit` and gather them."""
     require_model(model)
+    if not isinstance(frame, pd.DataFrame):
+        raise ValueError(
+            f"the data must be a pandas DataFrame, not {type(frame).__name__}. A fit takes one "
+            "table: for several data sets, fit each in turn, or give each its own states in one "
+            "model and its own columns in one table"
+        )
     for what, table, example in (
         ("observe", observe, '{"I": "active"}'),
         ("free", free, '{"beta": (0, 1)}'),
@@ -73,7 +80,7 @@ def gather(
     outputs = tuple(expression(model, quantity) for quantity in observe)
     columns = _columns(frame, observe)
     timed = system_of(model).time is not None or any(x.has(sympy.Symbol("t")) for x in outputs)
-    when, epoch, doubts = read_timeline(frame, columns, t0, timed)
+    when, epoch, time_notes = read_timeline(frame, columns, t0, timed)
     if when.has_duplicates:
         raise ValueError(
             f"the table holds {when[when.duplicated()][0]} twice: keep one row for each time, "
@@ -86,7 +93,10 @@ def gather(
         raise ValueError("there is no observation after the initial values")
     values = np.column_stack([_numbers(frame[name], ranks, when) for name in columns])
     rising = _rising(increments, columns)
-    notes += [*doubts, *_skip_unusable(values, columns, rising & (times[0] == clock.start), scale)]
+    notes += [
+        *time_notes,
+        *_skip_unusable(values, columns, rising & (times[0] == clock.start), scale),
+    ]
     seen = ~np.isnan(values)
     if seen.sum() < len(free):
         raise ValueError(f"{seen.sum()} observations cannot determine {len(free)} unknowns")
@@ -112,6 +122,8 @@ def read_bounds(model: Model, free: Mapping[str, Any]) -> tuple[Array, Array]:
 
 
 def _bounds(name: str, pair: Any) -> tuple[float, float]:
+    for bound in pair if isinstance(pair, list | tuple | np.ndarray | pd.Index) else [pair]:
+        refuse_date(bound, f"the bounds of {name}")
     try:
         low, high = (float(bound) for bound in pair)
     except (TypeError, ValueError):
@@ -143,8 +155,6 @@ def _known(model: Model, y0: Any, order: Any, free: Mapping[str, Any]) -> Array:
 
 def _columns(frame: pd.DataFrame, observe: Mapping[Any, str]) -> list[str]:
     columns = list(observe.values())
-    if not isinstance(frame, pd.DataFrame):
-        raise ValueError(f"the data must be a pandas DataFrame, not {type(frame).__name__}")
     if not all(isinstance(column, Hashable) for column in columns):
         raise ValueError('observe must give one column for each quantity, like {"I": "active"}')
     check_names([c for c in columns if c not in frame], list(map(str, frame)), "column")
@@ -176,15 +186,15 @@ def _numbers(column: pd.Series, ranks: Any, when: pd.Index) -> Array:
     return values
 
 
-def _skip_unusable(values: Array, columns: list[str], timeless: Any, scale: str) -> list[str]:
+def _skip_unusable(values: Array, columns: list[str], zero_length: Any, scale: str) -> list[str]:
     """Set to NaN the first row's rises over no time, and what has no logarithm. Say what went."""
     notes = [
         f"the first row of {name!r} was skipped, since the initial values hold there and nothing "
         "has risen yet: to use it, give the start of its period as t0"
-        for name, first, lost in zip(columns, values[0], timeless, strict=True)
+        for name, first, lost in zip(columns, values[0], zero_length, strict=True)
         if lost and abs(first) > 0
     ]
-    values[0, timeless] = np.nan
+    values[0, zero_length] = np.nan
     if scale == "log" and (skipped := np.sum(values <= 0)):
         values[values <= 0] = np.nan
         notes.append(f"the log scale skipped observations of zero or less: {skipped} of them")

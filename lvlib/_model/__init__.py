@@ -2,6 +2,7 @@
 
 from .checks import check_names, check_number, check_order, exact, suggestion
 from .conditions import R0, Condition
+from .dates import refuse_date
 from .file import (
     GLOBAL,
     FitPlan,
@@ -54,6 +55,7 @@ __all__ = [
     "read_claim",
     "read_paper",
     "not_solved",
+    "refuse_date",
     "require_model",
     "step",
     "suggestion",

@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 
 from ..errors import EntryError
+from .dates import refuse_date
 from .unsolved import HIGH_ORDER, VARYING_ORDER, not_solved
 
 Key = tuple[str | int, ...]
@@ -62,6 +63,7 @@ def check_number(value: Any, what: str) -> float:
             return float(value)
     except (TypeError, OverflowError):
         pass
+    refuse_date(value, what)
     raise ValueError(f"{what} must be a finite number, not {reprlib.repr(value)}")
 
 

@@ -60,7 +60,7 @@ def _check_exponent(exponent: sympy.Expr) -> None:
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     """base**exponent. Awkward roots of numbers, such as 12**0.987654, are rounded to a float."""
     _check_exponent(exponent)
-    exponent = _tame_logarithms(exponent)
+    exponent = _round_logarithms(exponent)
     if exponent.is_Rational and not exponent.is_Integer:
         factor, rest = base.as_independent(*base.free_symbols, as_Add=False)
         if factor != 0 and (exponent.q > 4 or factor.has(sympy.Pow)):
@@ -71,10 +71,10 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 def exponential(argument: sympy.Expr) -> sympy.Expr:
     """exp(argument)."""
-    return sympy.exp(_tame_logarithms(argument))
+    return sympy.exp(_round_logarithms(argument))
 
 
-def _tame_logarithms(exponent: sympy.Expr) -> sympy.Expr:
+def _round_logarithms(exponent: sympy.Expr) -> sympy.Expr:
     """SymPy turns exp(n*log(x)) into x**n, which would get round the limit on exponents."""
     numbers = exponent.atoms(sympy.Rational)
     if all(max(abs(number.p), number.q) <= MAX_EXPONENT for number in numbers):

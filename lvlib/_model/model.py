@@ -9,6 +9,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from .checks import check_names, check_number, entry, exact, suggestion
+from .dates import refuse_date
 from .limits import checked
 from .parser import NAME, parse
 from .real import derivative, step
@@ -265,6 +266,7 @@ def to_expression(
 ) -> sympy.Expr:
     """`value` in plain symbols and exact numbers. `what` names it in an error."""
     if not isinstance(value, str | sympy.Expr):
+        refuse_date(value, what)
         return exact(check_number(value, f"{what}, if it is not text,"))
     expr = parse(value, names, what, states) if isinstance(value, str) else None
     try:

@@ -16,6 +16,7 @@ from typing import NamedTuple, NoReturn
 import sympy
 
 from .checks import suggestion
+from .dates import refuse_date
 from .limits import MAX_DEPTH, MAX_LENGTH, checked, exponential, power
 from .real import real_abs, step
 from .unsolved import DELAY, INNER_DERIVATIVE, JUMP, REPEATED, SWITCH, not_solved
@@ -87,6 +88,7 @@ def parse(
     """
     if len(text) > MAX_LENGTH:
         raise ValueError(f"{what} is longer than {MAX_LENGTH} characters")
+    refuse_date(text.translate(_PASTED), what, names)
     parser = _Parser(text, names, states)
     try:
         return parser.whole()
@@ -177,13 +179,7 @@ class _Parser:
             expr = self.sum()
             self.close(token)
             return expr
-        found = (
-            "a superscript"
-            if token.kind == "raised"
-            else repr(token.text)
-            if token.text
-            else "the end"
-        )
+        found = {"raised": "a superscript", "end": "the end"}.get(token.kind, repr(token.text))
         hint = "" if token.text in ",)" or token.text not in _HINTS else f"; {_HINTS[token.text]}"
         raise ValueError(f"expected a number, a name or '(', but found {found}{hint}")
 
@@ -221,6 +217,8 @@ class _Parser:
         following = [token.text for token in self.tokens[self.position :][:2]]
         if following == ["/", "dt"]:
             raise ValueError(f"{name}/dt is a derivative; {INNER_DERIVATIVE}")
+        if following[0] == "." and (answer := not_solved(following[1])):  # as in np.interp
+            raise ValueError(f"unknown function {reprlib.repr(following[1])}; {answer}")
         if following[0] == "(" and (answer := _CALLS.get(name) or not_solved(name)):
             raise ValueError(f"unknown function {reprlib.repr(name)}; {answer}")
         if factors := _split(name, self.names):

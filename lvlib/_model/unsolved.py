@@ -27,6 +27,10 @@ REPEATED = (
     "write a switch that repeats as a square wave: (1 + sin(w*t)/abs(sin(w*t)))/2 is 1 in the "
     "first half of each period, and 0 in the second"
 )
+TABLE = (
+    "lvlib has no function that reads a rate from a table; write it as a sum of steps, as "
+    '"A rate from a table" in docs/solver.md shows'
+)
 
 _WORDS = {
     DELAY: "delay delays delayed lag lags history past dde dde23",
@@ -38,6 +42,8 @@ _WORDS = {
     JUMP: "dirac diracdelta impulse impulses jump jumps event events reset",
     NOISE: "noise rand randn random wiener sde eulermaruyama milstein gillespie",
     REPEATED: "mod fmod rem floor ceil square",
+    TABLE: "interp interp1 interp1d interpolate interpolation interpolant linterp lerp approx "
+    "approxfun spline splinefun cubicspline pchip lookup vlookup table data timeseries",
     SWITCH: "heaviside unitstep piecewise if ifelse where sign sgn",
 }
 

@@ -15,6 +15,7 @@ from .._model import (
     check_number,
     check_order,
     order_parameter,
+    refuse_date,
     require_model,
 )
 from .equations import Code
@@ -118,6 +119,8 @@ def check_times(times: Any, start: float, end: float, size: int, what: str) -> A
         raise ValueError(
             f"{what} asks for {count * size:,} values; the limit on output is {MAX_VALUES:,}"
         )
+    if count and hasattr(times, "__len__"):  # NumPy would count a date's days or seconds from 1970
+        refuse_date(next(iter(times)), what)
     try:
         array = np.array(times, dtype=float, ndmin=1)
     except (TypeError, ValueError):

@@ -200,3 +200,8 @@ def test_a_blow_up_in_part_of_the_bounds_is_survived():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         fit_decay(**options)
+
+
+def test_several_data_sets_are_told_what_to_do():
+    with pytest.raises(ValueError, match="A fit takes one table: for several data sets"):
+        fit_decay([FALLING, FALLING], y0=[{"y": 8}, {"y": 9}])

@@ -212,3 +212,9 @@ def test_step_is_one_from_zero_on_and_a_users_own_wins():
     assert Model({"x": "step*x"}, {"step": 2}).equations["x"] == sp.prod(sp.symbols("step x"))
     with pytest.raises(ValueError, match=r"'\*' is missing"):
         Model({"x": "step(t - 1)"}, {"step": 2})
+
+
+@pytest.mark.parametrize("call", ["interp(t, a, b)", "np.interp(t, a)", "interp1d(t)", "spline(t)"])
+def test_interpolation_points_to_the_recipe(call):
+    with pytest.raises(ValueError, match='"A rate from a table" in docs/solver.md'):
+        Model({"y": f"{call}*y"})

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import Key
+from ..dates import COUNT_DAYS, date_in
 from ..parser import MINUS_SIGNS
 
 MAX_BYTES = 200_000
@@ -21,7 +22,7 @@ _PIECE = re.compile(
 _LATEX = re.compile(
     r"(\\\\)|\\(?=beta|bar|frac|nu\b|nu_|rho|right|tanh|tau|text|theta|times|[ac-eg-mo-qsv-zA-TV-Z])"
 )
-_CURES = {  # for a line that matches
+_HINTS = {  # for a line that matches
     r"^```": "delete this line",
     r"^\s*(d\w+/dt|\w+['′]|\w+\(t\))\s*=": "put only the state's name before the =",
     r"=\s*-?\d+,\d": "write numbers with a decimal point and no commas",
@@ -76,7 +77,7 @@ def _standard(piece: re.Match[str]) -> str:
 
 
 def load(text: str) -> dict[str, Any]:
-    """The tables of `text`. A syntax error quotes its line and guesses at the cure."""
+    """The tables of `text`. A syntax error quotes its line and guesses at the remedy."""
     try:
         return tomllib.loads(text, parse_float=Typed)
     except RecursionError:
@@ -84,15 +85,17 @@ def load(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
-        raise ValueError(f"{error} in {line.strip()[:60]!r}; {_cure(str(error), line)}") from None
+        raise ValueError(f"{error} in {line.strip()[:60]!r}; {_hint(str(error), line)}") from None
 
 
-def _cure(error: str, line: str) -> str:
+def _hint(error: str, line: str) -> str:
     if re.search("overwrite|twice|Duplicate", error):
         return "give each name once"
-    for pattern, cure in _CURES.items():
+    for pattern, hint in _HINTS.items():
         if re.search(pattern, line[:500]):
-            return cure
+            return hint
+    if date_in(line[:500].partition("#")[0].partition('"')[0]):
+        return f"this is a calendar date; {COUNT_DAYS}"
     if line.count('"') % 2:
         return "close the quotation marks"
     if "Expected '='" in error:
