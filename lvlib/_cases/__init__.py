@@ -1,6 +1,7 @@
 """Case counts: the pinned public data, and readers' own tables."""
 
 from ..errors import CaseDataWarning, DataUnavailable
+from .dates import looks_like_date, possible_times
 from .pinned import all_countries, all_zones, load_cases, populations
 from .read import read_cases
 from .sources import checksums, fetch_all
@@ -13,6 +14,8 @@ __all__ = [
     "checksums",
     "fetch_all",
     "load_cases",
+    "looks_like_date",
     "populations",
+    "possible_times",
     "read_cases",
 ]

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 
 from dateutil import parser
 
@@ -17,14 +18,61 @@ _NUMERIC = re.compile(
 )
 _COMPACT = re.compile(rf"((?:19|20)\d\d)(\d\d)(\d\d){_TIME}")
 _SERIAL = re.compile(r"([34]\d{4})(?:[.,][\de+]+)?")  # a spreadsheet's days, 1982 to 2036
+_WEEK = re.compile(
+    r"(?:\d{4}\W*)?(?:w|wk|kw|(?:epi\W?)?week)\W*\d\d?(?:\W+\d{4})?"  # 2020-W12, week 12
+    r"|(?:19|20)\d\d[-/_ ]?(?:1[3-9]|[2-4]\d|5[0-3])",  # 2020-13 is no month
+    re.IGNORECASE,
+)
+_MONTH = re.compile(r"[A-Za-z]+\W+\d{4}|(?P<numeric>\d{4}[-/]\d\d?)")
+_CLOCK = re.compile(r"\d\d?:\d\d[\d:.]*(?: ?[ap]m)?", re.IGNORECASE)
 _DASHES = str.maketrans("\u2010\u2011\u2012\u2013\u2014\u2212", "------")
 _NAMES = parser.parserinfo()
+
+WEEKS = (
+    "week numbers are not read, since calendars of weeks differ; give each week's last day as a "
+    "date, like 2020-03-22"
+)
 
 Readings = dict[str, date]  # by the order of the fields: "dmy", "mdy", "ymd", or "any"
 
 
 def is_date(text: str) -> bool:
     return bool(_readings(text))
+
+
+def is_week(text: str) -> bool:
+    return bool(_WEEK.fullmatch(text))
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether text with no heading to go by is a date or a period, if perhaps an unreadable one."""
+    text = _with_day(text.strip())
+    if text.replace(".", "", 1).isdigit():
+        return bool(_COMPACT.fullmatch(text)) and is_date(text)
+    return is_date(text) or is_week(text) or bool(re.match(r"\d{4}(-\d\d-\d\d|\W?Q\d)", text))
+
+
+def possible_times(texts: list[str]) -> list[list[datetime]]:
+    """Each way to read all the texts, with their times of day. A month stands for its first day."""
+    days = [_with_day(text) for text in texts]
+    found: list[list[datetime]] = []
+    for dayfirst in (None, True, False):
+        with suppress(ValueError):
+            dates = read_dates(dict.fromkeys(days, 0), dayfirst, [])
+            times = [datetime.combine(dates[day], _time_of_day(day)) for day in days]
+            if dayfirst is None:
+                return [times]
+            found += [] if times in found else [times]
+    return found
+
+
+def _with_day(text: str) -> str:
+    month = _MONTH.fullmatch(text)
+    return text if not month else f"{text}-01" if month["numeric"] else f"1 {text}"
+
+
+def _time_of_day(text: str) -> time:
+    return parser.parse(clock[0]).time() if (clock := _CLOCK.search(text)) else time()
 
 
 def read_dates(
@@ -35,6 +83,8 @@ def read_dates(
     for text, options in readings.items():
         if not text:
             raise ValueError(f"line {lines[text]} has no date")
+        if not options and (week := next(filter(is_week, lines), None)):
+            raise ValueError(f"line {lines[week]} has {week!r}: {WEEKS}")
         if not options:
             raise ValueError(
                 f"line {lines[text]}: {text[:40]!r} is not a date with a day, a month and a year; "

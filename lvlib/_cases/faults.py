@@ -35,6 +35,10 @@ def handle_faults(counts: pd.DataFrame, maybe_daily: bool = False) -> pd.DataFra
         frame["active"] = _active(frame)
         notes += _judge_recoveries(frame)
     notes += [note for name in CUMULATIVE for note in _falls(frame[name].dropna(), maybe_daily)]
+    if len(excess := frame.index[frame["deaths"] > frame["confirmed"]]):
+        notes.append(
+            f"deaths exceed confirmed cases {on_days(excess)}; do the two count the same people?"
+        )
     for name in COUNTS:
         if len(negative := frame.index[frame[name].to_numpy() < 0]):
             notes.append(f"{name} is negative {on_days(negative)}; it is left as it is")

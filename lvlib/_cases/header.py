@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .dates import is_date
 from .faults import COUNTS, CUMULATIVE
-from .headings import CHOSEN, GUESSED, ROLES, Heading, bare_name, headings, key
+from .headings import CHOSEN, GUESSED, ROLES, Heading, bare_name, headings, key, one_population
 
 PERHAPS = {"infected": "confirmed", "positive": "confirmed", "discharged": "recovered"}
 
@@ -22,6 +22,7 @@ class Header:
     columns: dict[str, int]  # the position of each role
     dates: list[int]
     daily: bool | None  # what the user says of the counts
+    apart: list[int]  # the counts that are not read, since they may be another population's
 
     @property
     def counts(self) -> list[int]:
@@ -49,7 +50,7 @@ class Header:
     @property
     def notes(self) -> list[str]:
         """A sentence on each column that is not read, but may be the one that is wanted."""
-        return [] if self.dates else [*self._rivals(), *self._near_misses()]
+        return [] if self.dates else [*self._rivals(), *self._apart(), *self._near_misses()]
 
     def _rivals(self) -> list[str]:
         read = {role: best[0] for role, best in self.best.items() if role in COUNTS}
@@ -62,6 +63,13 @@ class Header:
             and (h.period == used.period or not (self.daily or "daily" in (h.period, used.period)))
         ]
 
+    def _apart(self) -> list[str]:
+        return [
+            f"{self.cells[position]!r} is not read, since it may count other people than the "
+            "column that was chosen; if it counts the same, name it in columns= too"
+            for position in self.apart
+        ]
+
     def _near_misses(self) -> list[str]:
         absent = {name: role for role in COUNTS if role not in self.columns for name in ROLES[role]}
         absent |= {name: role for name, role in PERHAPS.items() if role not in self.columns}
@@ -70,7 +78,7 @@ class Header:
             name = bare_name(cell[:60])
             close = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
             close += [word for word in name.split() if word in absent]
-            if close and position not in self.columns.values():
+            if close and position not in (*self.columns.values(), *self.apart):
                 notes.append(
                     f"the column {cell!r} is not read; if it holds the count of "
                     f"{absent[close[0]]}, set columns={{{cell!r}: {absent[close[0]]!r}}}"
@@ -88,7 +96,7 @@ def as_header(
 
     `chosen` gives the roles of columns that the user named.
     """
-    found = headings(cells, chosen)
+    found, apart = one_population(cells, headings(cells, chosen))
     best = _best(found, daily)
     columns = {role: some[0].position for role, some in best.items()}
     named = "date" in best and best["date"][0].rank != GUESSED and cells[columns["date"]]
@@ -98,9 +106,11 @@ def as_header(
         # A heading that looks like a date or stands between dates counts, so no typo is lost.
         dated = [i for i, cell in enumerate(cells) if cell[:1].isdigit() or is_date(cell)]
         dates = [i for i in range(dated[0], dated[-1] + 1) if i not in columns.values()]
-        return Header(line, cells, found, best, columns, [i for i in dates if cells[i]], daily)
+        return Header(
+            line, cells, found, best, columns, [i for i in dates if cells[i]], daily, apart
+        )
     if "date" in columns and columns.keys() & COUNTS:
-        return Header(line, cells, found, best, columns, [], daily)
+        return Header(line, cells, found, best, columns, [], daily, apart)
     return None
 
 

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from .faults import CUMULATIVE
+from .faults import COUNTS, CUMULATIVE
 
 # The names of each role, best first, once the words in FILLER are dropped. A site tells apart
 # rows of one province. A date column has no name when pandas saves it as the index.
@@ -96,6 +96,42 @@ def headings(cells: list[str], chosen: Mapping[str, str]) -> list[Heading]:
                 found.append(Heading(match[0], position, match[1], period, confirmed))
                 break
     return sorted(found)
+
+
+def one_population(cells: list[str], found: list[Heading]) -> tuple[list[Heading], list[int]]:
+    """The headings to read, and the positions of the counts that may be another population's.
+
+    If the user chose North_Cases, then North_Deaths goes with it, and a plain Deaths does not,
+    unless the table has no other cases to which those deaths could belong.
+    """
+    named = [h for h in found if h.rank == CHOSEN and h.role in COUNTS]
+    chosen = next((h for h in named if not _role(cells[h.position])), None)
+    if chosen is None:
+        return found, []
+    group, taken = _split_heading(cells[chosen.position])[1], {h.role for h in named}
+    recognised = {h.position: h for h in found}
+    partners, has_rival = [], False
+    for position, cell in enumerate(cells):
+        role, rest = _split_heading(cell)
+        if other := recognised.get(position):
+            has_rival |= other.role == chosen.role and other.rank != CHOSEN
+        elif role and rest == group and role not in taken:
+            partners.append(replace(chosen, position=position, role=role))
+        elif role == chosen.role and not (group <= rest or rest & _UNITS):
+            has_rival = True
+    if not (partners or has_rival):
+        return found, []
+    others = [h for h in found if h.role in COUNTS and h.rank != CHOSEN]
+    taken |= {h.role for h in partners}
+    kept = sorted([h for h in found if h not in others] + partners)
+    return kept, [h.position for h in others if h.role not in taken]
+
+
+def _split_heading(cell: str) -> tuple[str, set[str]]:
+    """The count that a heading names anywhere in it, or "", and its other words."""
+    said = set(_words(cell))
+    roles = [role for role in COUNTS if said.intersection(ROLES[role])]
+    return roles[-1] if roles else "", said.difference(*(ROLES[role] for role in COUNTS))
 
 
 def _words(cell: str) -> list[str]:

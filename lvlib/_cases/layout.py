@@ -5,14 +5,20 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 
-from .dates import is_date
+from .dates import WEEKS, is_date, is_week
 from .faults import COUNTS
 from .grid import Grid, Row
 from .header import Header, as_header, check_header, listed
-from .headings import words
+from .headings import name_words, words
 from .numbers import is_number
 
 MARGIN = 100  # lines of titles above a table, and of remarks below it
+_WEEK_WORDS = {"week", "weeks", "wk", "epiweek", "yearweek", "woche", "kw", "semana", "semaine"}
+_DATE_PARTS = (
+    {"year", "yr", "yyyy", "jahr", "ano", "annee"},
+    {"month", "mon", "mm", "monat", "mes", "mois"},
+    {"day", "dd", "tag", "dia", "jour"},
+)
 
 
 def find_table(
@@ -22,7 +28,7 @@ def find_table(
     found: list[tuple[Grid, Header]] = []
     doubtful: list[tuple[Grid, Header]] = []  # no data follow the header
     sheets, faults = [], []
-    tops: list[tuple[bool, int, Row]] = []
+    tops: list[tuple[bool, int, Row, list[Row]]] = []
     for grid in grids:
         sheets.append(grid.sheet)
         if grid.sheet and sheet not in (None, grid.sheet):
@@ -32,7 +38,7 @@ def find_table(
         except ValueError as fault:  # perhaps only because this is not the file's separator
             faults.append(fault)
             continue
-        tops += [_likeliest_header(top, grid.separator)] if top else []
+        tops += [(*_likeliest_header(top, grid.separator), top)] if top else []
         header, has_data = _header(top, columns, daily)
         if header and (has_data or grid.separator != " "):  # any title splits at its spaces
             below = chain([row for row in top if row[0] > header.line], grid.rows)
@@ -46,6 +52,8 @@ def find_table(
         raise faults[0]
     if any(sheets) and sheet not in (None, *sheets):
         raise ValueError(f"there is no sheet {sheet!r}, only {sheets}")
+    if tops and not found:
+        _check_calendar(*max(tops)[2:])
     for grid, header in found + doubtful:
         check_header(header, columns)
         return grid, header
@@ -56,6 +64,29 @@ def find_table(
         f"{', '.join(COUNTS)}; if yours have other names, set "
         "columns={'Tag': 'date', 'Positiv': 'confirmed'} or the like. " + listed(*max(tops)[2])
     )
+
+
+def _check_calendar(header: Row, top: list[Row]) -> None:
+    """Say so if a table has no dates because it numbers its weeks, or splits its dates."""
+    line, cells = header
+    below = [row for number, row in top if number > line]
+    if any(is_date(cell) and not is_number(cell) for row in [cells, *below] for cell in row):
+        return
+    said = [set(name_words(cell)) for cell in cells]
+    parts = [
+        [c for c, own in zip(cells, said, strict=True) if own and own <= part]
+        for part in _DATE_PARTS
+    ]
+    if all(parts):
+        raise ValueError(
+            f"line {line}: the date is split over the columns "
+            f"{', '.join(repr(part[0]) for part in parts)}; join them in one, like 2020-03-18"
+        )
+    for i, cell in enumerate(cells):
+        column = [row[i] for row in below[:1] if i < len(row)]
+        numbered = said[i] & _WEEK_WORDS and not any(map(is_date, column))
+        if any(map(is_week, [cell, *column])) or (numbered and not any("date" in s for s in said)):
+            raise ValueError(f"line {line}, column {cell!r}: {WEEKS}")
 
 
 def _header(

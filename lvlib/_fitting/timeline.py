@@ -1,9 +1,7 @@
 """When each row was observed: by its index or, if that only numbers rows, by a column."""
 
-import calendar
 import numbers
 import re
-import warnings
 from collections.abc import Collection, Hashable
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -11,16 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._cases import looks_like_date, possible_times
 from .clock import DAY, as_index
 
-MONTH = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:]])
-LIKE_A_DATE = re.compile(
-    r"\d{4}[-/.]\d\d?(\b|T)"  # 2020-03-18
-    r"|\d\d?[-/.]\d\d?[-/.]\d\d"  # 18/03/20
-    r"|\d{4}[-/ ]?[WQ]\d"  # 2020-W12
-    rf"|(?=.*\d).*(?<![a-z])({MONTH})(?![a-z])",  # 18 Mar 2020
-    re.IGNORECASE,
-)
 DATES = ("date", "datetime", "datetime64", "period")
 LIKE_TIME = re.compile(r"t|(time|date|day|week|month|year)s?", re.IGNORECASE)
 
@@ -78,33 +69,18 @@ def _readings(column: pd.Series) -> list[pd.Index] | None:
         return None
     if values.nunique() < 2 or 2 * len(values) < len(column):
         return None
-    if values.dtype.kind in "iu" and ((values > 19_000_000) & (values < 21_000_000)).all():
-        return _parsed(column.astype(str), ["%Y%m%d"]) or None
     if values.inferred_type in DATES:
         with suppress(ValueError):
             return [as_index(column.to_numpy())]
         return []
-    if values.inferred_type != "string" or not all(
-        LIKE_A_DATE.match(v.strip()) for v in values[:9]
-    ):
+    if not all(looks_like_date(str(value)) for value in values[:9]):
         return None
-    text = column.astype(object).str.strip()
-    with warnings.catch_warnings(action="ignore"):  # that the day cannot come where it was asked
-        guess = pd.tseries.api.guess_datetime_format
-        forms = {guess(values[0].strip(), dayfirst=first) for first in (False, True)}
-    forms = {form for form in forms if form and not re.match("%Y.%d", form)}
-    forms |= {f"{a}{s}{b}{s}%y" for a, b in (("%d", "%m"), ("%m", "%d")) for s in "/."}
-    return _parsed(text, ["ISO8601"]) or _parsed(text, sorted(map(str, forms)))
-
-
-def _parsed(text: pd.Series, forms: list[str]) -> list[pd.Index]:
-    readings: list[pd.Index] = []
-    for form in forms:
+    texts = [str(value).strip() for value in column]
+    if not column.hasnans:
         with suppress(ValueError):
-            dates = as_index(pd.to_datetime(text, format=form))
-            if not any(map(dates.equals, readings)):
-                readings.append(dates)
-    return readings
+            return [as_index(pd.to_datetime(texts, format="ISO8601"))]
+    readings: list[pd.Index] = [pd.DatetimeIndex(times) for times in possible_times(texts)]
+    return readings or (None if values.dtype.kind in "iu" else [])
 
 
 def _overlooked_numbers(index: pd.Index, columns: dict[Hashable, pd.Series]) -> tuple[str, ...]:

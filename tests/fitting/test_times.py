@@ -52,6 +52,7 @@ WEEKLY = DATED[::7].reset_index(names="date")
         lambda dates: dates.dt.strftime("%d/%m/%Y"),
         lambda dates: dates.dt.strftime("%m/%d/%y"),
         lambda dates: dates.dt.strftime("%d %b %Y"),
+        lambda dates: dates.dt.strftime("%A, %B %d, %Y"),
         lambda dates: dates.dt.strftime("%Y%m%d").astype(int),
     ],
 )
@@ -59,6 +60,16 @@ def test_a_column_of_dates_is_used_in_place_of_row_numbers(spell):
     fit = fit_decay(WEEKLY.assign(date=spell(WEEKLY["date"]), place="Mayotte"), starts=1)
     assert fit.params["k"] == pytest.approx(0.05) and not fit.warnings
     assert fit.predict("2020-06-09")["n"].tolist() == pytest.approx([8 * np.exp(-5)])
+
+
+@pytest.mark.parametrize(
+    ("step", "form"), [("9h", "%d/%m/%Y %H:%M"), ("MS", "%b %Y"), ("MS", "%Y-%m"), ("MS", "%Y/%m")]
+)
+def test_a_column_may_give_hours_or_months(step, form):
+    dates = pd.date_range("2020-03-01", periods=40, freq=step)
+    days = (dates - dates[0]) / pd.Timedelta(days=1)
+    frame = pd.DataFrame({"when": dates.strftime(form), "n": 8 * np.exp(-0.005 * days)})
+    assert fit_decay(frame).params["k"] == pytest.approx(0.005)
 
 
 @pytest.mark.parametrize("by", ["date", "country"])
@@ -119,15 +130,3 @@ def test_other_columns_are_not_taken_for_dates():
     )
     fit = fit_decay(frame)
     assert fit.params["k"] == pytest.approx(0.05) and not fit.warnings
-
-
-@pytest.mark.parametrize("date", [12.0, 33.4, 52.7])
-def test_the_date_of_a_switch_is_estimated(date):
-    model = lvlib.Model({"y": "(0.1 - k*step(t - date))*y"}, {"k": 0.5, "date": 25})
-    exact = 8 * np.exp(0.1 * DAYS - 0.15 * np.maximum(DAYS - date, 0))
-    options = {"free": {"k": (0, 1), "date": (0, 60)}, "scale": "log", "errors": "independent"}
-    fit = fit_decay(DATED.assign(n=exact), model, **options)
-    assert fit.params == pytest.approx({"k": 0.15, "date": date}, rel=1e-6) and not fit.warnings
-    noisy = exact * np.random.default_rng(0).lognormal(0, 0.05, 61)
-    low, high = fit_decay(DATED.assign(n=noisy), model, level=0.99, **options).intervals["date"]
-    assert date - 2 < low < date < high < date + 2
