@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from .._model import Model, order_parameter, with_values
+from .._model import Model, order_parameter, step, with_values
 from .._solvers import Problem, pose, solve, solve_batch
 from ..errors import SolverError
 from .losses import Array, Indices, Logarithmic, Loss
@@ -60,6 +60,15 @@ class Calibration:
         seen[self.seen] = positive
         loss = Logarithmic(self.loss.observed[:, positive], columns[positive])
         return replace(self, seen=seen, loss=loss)
+
+    def nonsmooth(self) -> NDArray[np.bool_]:
+        """Whether each unknown can move a jump or a corner, and so put kinks in the likelihood."""
+        formulas = sympy.Tuple(*self.model.equations.values(), *self.outputs)
+        corners = formulas.atoms(step, sympy.Abs, sympy.Min, sympy.Max)
+        names = {symbol.name for corner in corners for symbol in corner.free_symbols}
+        if order_parameter(self.model) in names:
+            names.add("order")
+        return np.isin(self.names, list(names)) | bool(names.intersection(self.model.states))
 
     def guesses(self) -> Array:
         """The first guess of each table; NaN for an initial value that was not given."""
@@ -144,9 +153,9 @@ class Calibration:
     def residuals(self, points: Array, tables: Indices, rows: int | None = None) -> Array:
         """[point, observation]: model minus data; infinite where solving fails."""
         with np.errstate(all="ignore"):
-            misses = self.loss.misses(self.fitted(points, tables, rows), tables)
-        misses[~(np.abs(misses).max(axis=1) < HUGE)] = np.inf
-        return misses
+            residuals = self.loss.residuals(self.fitted(points, tables, rows), tables)
+        residuals[~(np.abs(residuals).max(axis=1) < HUGE)] = np.inf
+        return residuals
 
     def costs(self, points: Array, tables: Indices, rows: int | None = None) -> Array:
         return np.sum(self.residuals(points, tables, rows) ** 2, axis=1)

@@ -18,8 +18,10 @@ def with_dispersion(calibration: Calibration, optima: Optima, descend: Descent) 
     assert isinstance(loss, Deviance)
     for _ in range(ROUNDS):
         means, before = calibration.fitted(points[:1], FIRST)[0], loss.dispersion
-        own = [loss.columns == column for column in range(len(before))]
-        loss.dispersion = np.array([_likeliest(loss.observed[0, k], means[k]) for k in own])
+        masks = [loss.columns == column for column in range(len(before))]
+        loss.dispersion = np.array(
+            [_maximum_likelihood(loss.observed[0, k], means[k]) for k in masks]
+        )
         best = descend(calibration, points[:1], FIRST, calibration.rtol)
         points[0] = best.x[0]
         if settled := np.allclose(loss.dispersion, before, rtol=1e-3, atol=1e-6):
@@ -28,12 +30,14 @@ def with_dispersion(calibration: Calibration, optima: Optima, descend: Descent) 
     return Optima(points, calibration.costs(points, FIRST.repeat(len(points))), converged)
 
 
-def _likeliest(counts: Array, means: Array) -> float:
+def _maximum_likelihood(counts: Array, means: Array) -> float:
     means = np.maximum(means, LEAST_MEAN)
 
-    def surprise(logarithm: float) -> float:
+    def negative_log_likelihood(logarithm: float) -> float:
         size = np.exp(-logarithm)
-        ways = -special.betaln(size, counts + 1) - np.log(size + counts)
-        return -np.sum(ways - size * np.log1p(means / size) - counts * np.log1p(size / means))
+        log_binomial = -special.betaln(size, counts + 1) - np.log(size + counts)
+        return -np.sum(
+            log_binomial - size * np.log1p(means / size) - counts * np.log1p(size / means)
+        )
 
-    return float(np.exp(optimize.minimize_scalar(surprise, bounds=np.log(RANGE)).x))
+    return float(np.exp(optimize.minimize_scalar(negative_log_likelihood, bounds=np.log(RANGE)).x))

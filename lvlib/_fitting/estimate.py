@@ -13,11 +13,11 @@ from ..errors import FitWarning, Unsolvable
 from .arguments import gather
 from .calibration import FIRST
 from .dispersion import with_dispersion
-from .intervals import assess
+from .intervals import confidence_intervals
 from .minimisers import METHODS
 from .result import Fit
 from .search import Descent, search
-from .uncertainty import doubts, linearise
+from .uncertainty import linearise, residual_diagnostics
 
 
 def fit(
@@ -88,7 +88,7 @@ def fit(
     -----
     FitWarning
         If the fit did not converge, the data cannot determine an unknown, one ends on a bound,
-        observations were skipped, or the residuals belie `errors`.
+        observations were skipped, or the residuals contradict `errors`.
 
     Examples
     --------
@@ -128,10 +128,10 @@ def fit(
     if errors == "negative-binomial":
         optima = with_dispersion(calibration, optima, descend)
     x = optima.x[0]
-    spread = linearise(calibration, x, errors, level)
-    intervals, notes = assess(calibration, optima, spread)
-    for column, series in zip(data, spread.series, strict=True):
-        notes += doubts(series, errors, column)
+    uncertainty = linearise(calibration, x, errors, level)
+    intervals, notes = confidence_intervals(calibration, optima, uncertainty)
+    for column, series in zip(data, uncertainty.series, strict=True):
+        notes += residual_diagnostics(series, errors, column)
     notes += skipped
     if not optima.converged[0]:
         notes.insert(
@@ -144,7 +144,7 @@ def fit(
     fitted = calibration.at(x, np.append(calibration.start, calibration.times))
     residuals = data.to_numpy() - fitted
     if scale == "log":
-        residuals[calibration.seen] = -calibration.loss.misses(
+        residuals[calibration.seen] = -calibration.loss.residuals(
             fitted[None, calibration.seen], FIRST
         )[0]
     start, params, orders = calibration.split(calibration.values(x[None], FIRST)[0])
@@ -162,10 +162,10 @@ def fit(
         residuals=pd.DataFrame(residuals, data.index, data.columns),
         rmse=float(np.sqrt(np.mean(residuals[calibration.seen] ** 2))),
         data=data,
-        errors={column: each.name for column, each in zip(data, spread.errors, strict=True)},
+        errors={column: each.name for column, each in zip(data, uncertainty.errors, strict=True)},
         _calibration=calibration,
         _clock=clock,
-        _spread=spread,
+        _uncertainty=uncertainty,
     )
 
 

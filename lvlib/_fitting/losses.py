@@ -24,7 +24,7 @@ class Loss(ABC):
         self.observed, self.columns = observed, columns
 
     @abstractmethod
-    def misses(self, values: Array, tables: Indices) -> Array:
+    def residuals(self, values: Array, tables: Indices) -> Array:
         """Model minus data, for runs that belong to these `tables`."""
 
     @abstractmethod
@@ -37,7 +37,7 @@ class Linear(Loss):
         super().__init__(observed, columns)
         self.unit = float(np.sqrt(np.mean(observed**2))) or 1.0
 
-    def misses(self, values: Array, tables: Indices) -> Array:
+    def residuals(self, values: Array, tables: Indices) -> Array:
         return (values - self.observed[tables, : values.shape[1]]) / self.unit
 
     def weights(self, values: Array) -> Array:
@@ -53,7 +53,7 @@ class Logarithmic(Loss):
         self.bend = 2e-6 * np.transpose(least)[:, columns]
         self.target = np.arcsinh(observed / self.bend)
 
-    def misses(self, values: Array, tables: Indices) -> Array:
+    def residuals(self, values: Array, tables: Indices) -> Array:
         count = values.shape[1]
         return np.arcsinh(values / self.bend[tables, :count]) - self.target[tables, :count]
 
@@ -72,16 +72,16 @@ class Deviance(Loss):
         super().__init__(observed, columns)
         self.dispersion = dispersion
 
-    def misses(self, values: Array, tables: Indices) -> Array:
+    def residuals(self, values: Array, tables: Indices) -> Array:
         count = values.shape[1]
-        y, spread = self.observed[tables, :count], self.dispersion[self.columns[:count]]
+        y, dispersion = self.observed[tables, :count], self.dispersion[self.columns[:count]]
         mean = np.maximum(values, LEAST_MEAN)
         gap = mean - y
-        own = np.where(y > 0, y * np.log1p(gap / y), 0)
-        if spread.any():
-            gap = (y + 1 / spread) * np.log1p(gap / (y + 1 / spread))
+        log_term = np.where(y > 0, y * np.log1p(gap / y), 0)
+        if dispersion.any():
+            gap = (y + 1 / dispersion) * np.log1p(gap / (y + 1 / dispersion))
         # The last term leads a search back from negative values, where the likelihood is flat.
-        return np.copysign(np.sqrt(2 * np.abs(gap - own)), mean - y) + (values - mean)
+        return np.copysign(np.sqrt(2 * np.abs(gap - log_term)), mean - y) + (values - mean)
 
     def weights(self, values: Array) -> Array:
         mean = np.maximum(values, LEAST_MEAN)

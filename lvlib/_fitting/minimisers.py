@@ -68,23 +68,28 @@ def trust_region(
             radius, cost, hessian, gradient = (a[~done] for a in (radius, cost, hessian, gradient))
         step, cut = _bounded_step(hessian, gradient, radius, low - u, high - u)
         predicted = -np.vecdot(step, 2 * gradient + np.matvec(hessian, step))
-        length, slight, trial = np.sqrt(np.vecdot(step, step)), tolerance * cost, u + step
+        length, negligible, trial = np.sqrt(np.vecdot(step, step)), tolerance * cost, u + step
         after, new_hessian, new_gradient = probe(trial, members, high - trial > trial - low, cost)
         gain = cost - after
         better = gain > 0
-        sound = better & (gain > POOR * predicted)
+        adequate = better & (gain > POOR * predicted)
         grown = np.maximum(radius, 2 * length * (gain > GOOD * predicted))
-        radius = np.where(sound, grown, np.where(cut, radius, length) / 4)
+        radius = np.where(adequate, grown, np.where(cut, radius, length) / 4)
         u, cost = np.where(better[:, None], trial, u), np.minimum(cost, after)
         hessian[better], gradient[better] = new_hessian[better], new_gradient[better]
-        settled = (np.maximum(np.abs(gain), predicted) <= slight) | (length < tolerance)
+        settled = (np.maximum(np.abs(gain), predicted) <= negligible) | (length < tolerance)
         done = settled & ~cut | (radius < tolerance)
     ends.x[members], ends.cost[members], ends.converged[members] = u, cost, done
     return ends
 
 
 def _probe(
-    residuals: Residuals, difference: float, u: Array, members: Indices, upwards: Flags, bar: Array
+    residuals: Residuals,
+    difference: float,
+    u: Array,
+    members: Indices,
+    upwards: Flags,
+    ceiling: Array,
 ) -> tuple[Array, Array, Array]:
     """The cost at each point, and J'J and J'r at least where that cost is under `bar`."""
     count, size = u.shape
@@ -93,16 +98,16 @@ def _probe(
     if count <= FEW:
         together = np.concatenate([u[:, None], points], axis=1).reshape(-1, size)
         both = residuals(together, members.repeat(size + 1)).reshape(count, size + 1, -1)
-        misses, nearby = both[:, 0], both[:, 1:]
+        values, nearby = both[:, 0], both[:, 1:]
     else:
-        misses = residuals(u, members)
-        nearby = np.zeros((count, size, misses.shape[1]))
-        if (under := np.vecdot(misses, misses) < bar).any():
+        values = residuals(u, members)
+        nearby = np.zeros((count, size, values.shape[1]))
+        if (under := np.vecdot(values, values) < ceiling).any():
             wanted = residuals(points[under].reshape(-1, size), members[under].repeat(size))
             nearby[under] = wanted.reshape(-1, *nearby.shape[1:])
-    slopes = (nearby - misses[:, None]) / steps
+    slopes = (nearby - values[:, None]) / steps
     slopes[~np.isfinite(slopes)] = 0
-    return np.vecdot(misses, misses), slopes @ slopes.mT, np.matvec(slopes, misses)
+    return np.vecdot(values, values), slopes @ slopes.mT, np.matvec(slopes, values)
 
 
 def _bounded_step(
@@ -112,13 +117,13 @@ def _bounded_step(
     free = np.where(gradient > 0, below < -1e-12, above > 1e-12)
     wanted = _damped_step(hessian, gradient, radius, free)
     step = wanted.clip(below, above)
-    held = step != wanted
-    cut = again = held.any(axis=1)
+    active = step != wanted
+    cut = again = active.any(axis=1)
     if again.any():
-        cut = (held & (np.abs(step) > 1e-12)).any(axis=1)
-        fixed = (step * held)[again]
+        cut = (active & (np.abs(step) > 1e-12)).any(axis=1)
+        fixed = (step * active)[again]
         rest = gradient[again] + np.matvec(hessian[again], fixed)
-        others = _damped_step(hessian[again], rest, radius[again], (free & ~held)[again])
+        others = _damped_step(hessian[again], rest, radius[again], (free & ~active)[again])
         step[again] = (fixed + others).clip(below[again], above[again])
         cut[again] |= (step[again] != fixed + others).any(axis=1)
     return step, cut
@@ -126,14 +131,14 @@ def _bounded_step(
 
 def _damped_step(hessian: Array, gradient: Array, radius: Array, free: Flags) -> Array:
     """The least damped Gauss-Newton step of the `free` unknowns that stays within `radius`."""
-    curvatures, axes = np.linalg.eigh(hessian * (free[:, None] & free[..., None]))
-    slopes = np.vecmat(gradient * free, axes)
-    most = np.sqrt(np.vecdot(slopes, slopes)) / radius + 1e-290
+    eigenvalues, eigenvectors = np.linalg.eigh(hessian * (free[:, None] & free[..., None]))
+    slopes = np.vecmat(gradient * free, eigenvectors)
+    max_damping = np.sqrt(np.vecdot(slopes, slopes)) / radius + 1e-290
     # A curvature below rounding error is taken as that error, lest its direction take the step.
-    curvatures = np.maximum(curvatures, 1e-14 * curvatures[:, -1:])
-    steps = slopes[:, None] / (curvatures[:, None] + most[:, None, None] * DAMPINGS)
+    eigenvalues = np.maximum(eigenvalues, 1e-14 * eigenvalues[:, -1:])
+    steps = slopes[:, None] / (eigenvalues[:, None] + max_damping[:, None, None] * DAMPINGS)
     first = (np.vecdot(steps, steps) <= 1.001 * radius[:, None] ** 2).argmax(axis=1)
-    return -np.matvec(axes, steps[np.arange(len(steps)), first]) * free
+    return -np.matvec(eigenvectors, steps[np.arange(len(steps)), first]) * free
 
 
 def nelder_mead(

@@ -3,8 +3,8 @@
 To first order an estimate's error is a linear function of the errors in the data, so its
 variance follows from their covariance. That is unknown, and residuals understate it, since a
 fit absorbs exactly the slow drifts that move its parameters. The series is therefore scored
-against a family of error models by restricted likelihood, which allows for what the fit absorbed.
-The one that is used is not the likeliest, but a cautious one among the likely.
+against a family of error models by restricted likelihood (REML), which allows for that. The model
+that is used is not the likeliest, but one whose intervals are among the widest of the likely.
 """
 
 from dataclasses import dataclass
@@ -16,17 +16,20 @@ from scipy import linalg
 
 from .losses import Array
 
-SIZES = {0.0: "of one size", 0.5: "growing as the count's root", 1.0: "growing with the count"}
-PERSISTENCE = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98)
-JITTER = (0.3, 1.0, 3.0)  # of passing errors in a running total, against the lasting ones
+VARIANCE_POWERS = {
+    0.0: "of one size",
+    0.5: "growing as the count's root",
+    1.0: "growing with the count",
+}
+AUTOCORRELATIONS = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98)
+NOISE_RATIOS = (0.3, 1.0, 3.0)  # of the white noise in a running total, against its random walk
 # Prior weights, against 1 for the models in between. They were set by simulation: the first two
 # are as small as keeps the intervals of 14 independent errors near the textbook's.
-TEXTBOOK, INDEPENDENT, PLAIN = 300.0, 80.0, 10.0
-CAUTION = (
-    0.95  # the chance that the chosen model's intervals are at least as wide as the true one's
-)
-EXACT = 1e-7  # smaller residuals show the solver's error, and not the data's
-LEAST_SPARE = 6  # fewer spare observations cannot tell the models apart
+PRIOR_IID, PRIOR_INDEPENDENT, PRIOR_RANDOM_WALK = 300.0, 80.0, 10.0
+WIDTH_QUANTILE = 0.95  # of the posterior distribution of the intervals' width
+SOLVER_NOISE = 1e-7  # smaller residuals show the solver's error, and not the data's
+MIN_RESIDUAL_DOF = 6  # with fewer, the models cannot be told apart
+RANDOM_TIMING = "random in timing: by chance the epidemic runs ahead of the model, or behind it"
 
 
 class Series(NamedTuple):
@@ -41,24 +44,24 @@ class Series(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """An error model as it bears on one series, which it makes from independent shocks."""
+    """An error model, fitted to one series: a linear filter of independent innovations."""
 
     name: str
-    shocks: Array  # as far as the residuals show them
-    effects: Array  # [shock, estimate], for a shock of one standard deviation
-    spare: float  # the degrees of freedom behind that deviation; 0 if it cannot be told
+    innovations: Array  # as far as the residuals show them
+    effects: Array  # [innovation, estimate]: the change that one standard deviation makes
+    residual_dof: float  # the degrees of freedom behind that deviation; 0 if it cannot be told
     matches_cost: bool = True  # whether the fit's cost is these errors' own likelihood
 
 
 class _Model(NamedTuple):
-    """A lower bidiagonal matrix mixes the shocks, a filter carries them on, and `outer` scales."""
+    """ARMA(2, 1) errors, times `scale`. The moving average is a lower bidiagonal matrix."""
 
     name: str
     prior: float
-    outer: Array
-    memory: tuple[float, float]  # the shares of the last two errors that the next one keeps
+    scale: Array
+    ar: tuple[float, float]  # the autoregressive coefficients
     diagonal: Array
-    below: Array | None = None  # its last entry is 0
+    subdiagonal: Array | None = None  # its last entry is 0
 
 
 @dataclass
@@ -68,108 +71,125 @@ class _Family:
     models: list[_Model]
 
     def __post_init__(self) -> None:
-        self.outer = np.array([model.outer for model in self.models])[..., None]
-        self.memory = np.array([model.memory for model in self.models]).T[..., None, None]
-        self.bands = np.zeros((2, *self.outer.shape[:2]))
+        self.scale = np.array([model.scale for model in self.models])[..., None]
+        self.ar = np.array([model.ar for model in self.models]).T[..., None, None]
+        self.bands = np.zeros((2, *self.scale.shape[:2]))
         self.bands[0] = [model.diagonal for model in self.models]
-        mixing = [k for k, model in enumerate(self.models) if model.below is not None]
-        self.bands[1, mixing] = [self.models[k].below for k in mixing]
+        mixing = [k for k, model in enumerate(self.models) if model.subdiagonal is not None]
+        self.bands[1, mixing] = [self.models[k].subdiagonal for k in mixing]
 
-    def shocks(self, errors: Array) -> Array:
-        """[model, shock, column] from [observation, column]."""
-        carried = errors / self.outer
-        mixed = carried.copy()
-        mixed[:, 1:] -= self.memory[0] * carried[:, :-1]
-        mixed[:, 2:] -= self.memory[1] * carried[:, :-2]
+    def innovations(self, errors: Array) -> Array:
+        """[model, innovation, column] from [observation, column]."""
+        filtered = errors / self.scale
+        mixed = filtered.copy()
+        mixed[:, 1:] -= self.ar[0] * filtered[:, :-1]
+        mixed[:, 2:] -= self.ar[1] * filtered[:, :-2]
         flat = mixed.reshape(-1, errors.shape[1])
         return linalg.lapack.dtbtrs(self.bands.reshape(2, -1), flat, uplo="L")[0].reshape(
             mixed.shape
         )
 
     def effects(self, influence: Array) -> Array:
-        """[model, shock, estimate] from [observation, estimate]."""
-        filters = np.ones((3, *self.outer.shape[:2]))
-        filters[1:] = -self.memory[..., 0]
+        """[model, innovation, estimate] from [observation, estimate], by the transposed filter."""
+        filters = np.ones((3, *self.scale.shape[:2]))
+        filters[1:] = -self.ar[..., 0]
         filters[1:, :, -1:] = filters[2, :, -2:] = 0
-        scaled = influence * self.outer
+        scaled = influence * self.scale
         flat = scaled.reshape(-1, influence.shape[1])
         solved = linalg.lapack.dtbtrs(filters.reshape(3, -1), flat, uplo="L", trans="T")[0]
-        carried = solved.reshape(scaled.shape)
-        effects = carried * self.bands[0, ..., None]
-        effects[:, :-1] += carried[:, 1:] * self.bands[1, :, :-1, None]
+        filtered = solved.reshape(scaled.shape)
+        effects = filtered * self.bands[0, ..., None]
+        effects[:, :-1] += filtered[:, 1:] * self.bands[1, :, :-1, None]
         return effects
 
 
 def independent(series: Series, name: str) -> Errors:
     """The textbook's errors: independent, and of one size on the scale of the fit."""
-    spare = len(series.residuals) - np.sum(series.jacobian * series.influence)
-    if spare < 0.5:
+    residual_dof = len(series.residuals) - np.sum(series.jacobian * series.influence)
+    if residual_dof < 0.5:
         return Errors(name, series.residuals, series.influence, 0)
-    size = np.sqrt(series.residuals @ series.residuals / spare)
-    return Errors(name, series.residuals, size * series.influence, float(spare))
+    size = np.sqrt(series.residuals @ series.residuals / residual_dof)
+    return Errors(name, series.residuals, size * series.influence, float(residual_dof))
 
 
-def inferred(series: Series) -> Errors:
-    """The error model that, by `CAUTION`, is unlikely to give too narrow an interval."""
+def select_by_reml(series: Series) -> Errors:
+    """The error model at the `WIDTH_QUANTILE` of width, so that intervals are seldom too narrow."""
     norms = np.linalg.norm(series.jacobian, axis=0)
     left, values, _ = np.linalg.svd(series.jacobian / (norms + 1e-290), full_matrices=False)
-    absorbed = left[:, values > 1e-6 * values[0]]
-    spare = len(series.residuals) - absorbed.shape[1]
-    if spare < LEAST_SPARE:
+    tangent_space = left[:, values > 1e-6 * values[0]]
+    residual_dof = len(series.residuals) - tangent_space.shape[1]
+    if residual_dof < MIN_RESIDUAL_DOF:
         return independent(series, "independent (assumed: there are too few rows to tell)")
-    if np.abs(series.residuals).max() < EXACT:
+    if np.abs(series.residuals).max() < SOLVER_NOISE:
         return independent(series, "none beyond the solver's own")
     family = _Family(_models(series))
-    white = family.shocks(np.column_stack([absorbed, series.residuals]))
-    lengths = np.abs(np.linalg.diagonal(np.linalg.qr(white, mode="r"))) + 1e-150
-    volume = np.log(np.abs(family.outer[..., 0] * family.bands[0])).sum(axis=1)
-    scores = -volume - np.log(lengths[:, :-1]).sum(axis=1) - spare * np.log(lengths[:, -1])
-    chances = np.exp(scores - scores.max()) * [model.prior for model in family.models]
-    effects = family.effects(series.influence) * lengths[:, -1, None, None] / np.sqrt(spare)
+    whitened = family.innovations(np.column_stack([tangent_space, series.residuals]))
+    lengths = np.abs(np.linalg.diagonal(np.linalg.qr(whitened, mode="r"))) + 1e-150
+    log_determinant = np.log(np.abs(family.scale[..., 0] * family.bands[0])).sum(axis=1)
+    log_likelihood = (
+        -log_determinant
+        - np.log(lengths[:, :-1]).sum(axis=1)
+        - residual_dof * np.log(lengths[:, -1])
+    )
+    posterior = np.exp(log_likelihood - log_likelihood.max()) * [
+        model.prior for model in family.models
+    ]
+    effects = family.effects(series.influence) * lengths[:, -1, None, None] / np.sqrt(residual_dof)
     by_width = np.log(np.sum(effects**2, axis=1) + 1e-300).sum(axis=1).argsort()
-    chosen = by_width[np.searchsorted(chances[by_width].cumsum(), CAUTION * chances.sum())]
-    basis = np.linalg.qr(white[chosen, :, :-1])[0]
-    shocks = white[chosen, :, -1] - basis @ (basis.T @ white[chosen, :, -1])
+    chosen = by_width[
+        np.searchsorted(posterior[by_width].cumsum(), WIDTH_QUANTILE * posterior.sum())
+    ]
+    basis = np.linalg.qr(whitened[chosen, :, :-1])[0]
+    innovations = whitened[chosen, :, -1] - basis @ (basis.T @ whitened[chosen, :, -1])
     model = family.models[chosen]
-    return Errors(model.name, shocks, effects[chosen], spare, model.prior == TEXTBOOK)
+    return Errors(model.name, innovations, effects[chosen], residual_dof, model.prior == PRIOR_IID)
 
 
 def _models(series: Series) -> list[_Model]:
     weights, level = series.weights, _relative(series.fitted, floor=1e-4)
     change = _relative(np.diff(series.fitted, prepend=0), floor=1e-2)
     ones, models = np.ones(len(level)), []
-    passing = np.multiply.outer(JITTER, [ones, level]).reshape(-1, len(level)) ** 2
-    fading = passing * (np.arange(len(level)) < len(level) - 1)  # none follows the last
-    for power, size in SIZES.items():
-        outer, inflow = weights * level**power, change**power
-        prior = TEXTBOOK if power == (1 if series.log else 0) else INDEPENDENT
-        models.append(_Model(f"independent, {size}", prior, outer, (0, 0), ones))
-        # Errors that fade, as in a measured level.
-        for kept in PERSISTENCE:
-            steady = ones.copy()
-            steady[0] = (1 - kept**2) ** -0.5
-            name = f"correlated ({kept:g} from row to row), {size}"
-            models.append(_Model(name, 1, outer, (kept, 0), steady))
+    white_variance = np.multiply.outer(NOISE_RATIOS, [ones, level]).reshape(-1, len(level)) ** 2
+    lagged_variance = white_variance * (
+        np.arange(len(level)) < len(level) - 1
+    )  # none follows the last
+    for power, size in VARIANCE_POWERS.items():
+        scale, inflow = weights * level**power, change**power
+        prior = PRIOR_IID if power == (1 if series.log else 0) else PRIOR_INDEPENDENT
+        models.append(_Model(f"independent, {size}", prior, scale, (0, 0), ones))
+        # AR(1) errors, as in a measured level.
+        for rho in AUTOCORRELATIONS:
+            stationary = ones.copy()
+            stationary[0] = (1 - rho**2) ** -0.5
+            name = f"correlated ({rho:g} from row to row), {size}"
+            models.append(_Model(name, 1, scale, (rho, 0), stationary))
         # Errors in daily counts, which stay in the running total and may themselves persist.
-        models.append(_Model(f"accumulating, {size}", PLAIN, weights, (1, 0), inflow))
-        for kept in (0.4, 0.8):
-            name = f"accumulating and correlated ({kept:g} from row to row), {size}"
-            models.append(_Model(name, 1, weights, (1 + kept, -kept), inflow))
+        models.append(_Model(f"accumulating, {size}", PRIOR_RANDOM_WALK, weights, (1, 0), inflow))
+        for rho in (0.4, 0.8):
+            name = f"accumulating and correlated ({rho:g} from row to row), {size}"
+            models.append(_Model(name, 1, weights, (1 + rho, -rho), inflow))
         # The same for a stock, such as active cases: what flows in and out goes with its level.
         for flow in (level, level + change) if power else ():
-            models.append(_Model(f"drifting, {size}", PLAIN / 2, weights, (1, 0), flow**power))
-        # Fading and lasting errors at once: their differences have a tridiagonal covariance.
-        mixing = np.array([inflow**2 + passing + np.roll(fading, 1, axis=1), -fading])
+            models.append(
+                _Model(f"drifting, {size}", PRIOR_RANDOM_WALK / 2, weights, (1, 0), flow**power)
+            )
+        # A random walk plus white noise: the differences have a tridiagonal covariance.
+        mixing = np.array(
+            [inflow**2 + white_variance + np.roll(lagged_variance, 1, axis=1), -lagged_variance]
+        )
         bands = linalg.lapack.dpbtrf(mixing.reshape(2, -1), lower=1)[0].reshape(mixing.shape)
-        name, prior = f"partly accumulating, {size}", 1 / len(JITTER)
+        name, prior = f"partly accumulating, {size}", 1 / len(NOISE_RATIOS)
         models += [_Model(name, prior, weights, (1, 0), *pair) for pair in bands.swapaxes(0, 1)]
-    # Chance in the process itself, which puts all that follows ahead of or behind its time.
+    # Process noise: a random walk in time, so that the error is the slope times the delay.
     speed = np.gradient(series.fitted)
-    pace = _relative(speed, floor=1e-3)
-    outer = weights * np.copysign(pace, speed)
-    for power, kept in product((-0.5, 0), (0, 0.3, 0.6)):
-        name, prior = "chance in the process, which shifts it in time", PLAIN / (3 if kept else 1)
-        models.append(_Model(name, prior, outer, (1 + kept, -kept), pace**power))
+    relative_speed = _relative(speed, floor=1e-3)
+    scale = weights * np.copysign(relative_speed, speed)
+    for power, rho in product((-0.5, 0), (0, 0.3, 0.6)):
+        name, prior = (
+            RANDOM_TIMING,
+            PRIOR_RANDOM_WALK / (3 if rho else 1),
+        )
+        models.append(_Model(name, prior, scale, (1 + rho, -rho), relative_speed**power))
     return models
 
 

@@ -32,8 +32,8 @@ class Fit:
     errors : dict
         For each observed column, the model of its errors that set the intervals' width.
     covariance : DataFrame
-        Of the estimates, from linearising the fit under those errors. An unknown that the data
-        cannot show has an infinite variance.
+        Of the estimates, from linearising the fit under those errors. The variance is infinite
+        if, to first order, an unknown has no effect or other unknowns can cancel its effect.
     converged : bool
     warnings : tuple of str
         Each warning that was raised.
@@ -72,14 +72,14 @@ class Fit:
     errors: dict[str, str]
     _calibration: Calibration
     _clock: Clock
-    _spread: Uncertainty
+    _uncertainty: Uncertainty
 
     @property
     def covariance(self) -> pd.DataFrame:
-        spread, names = self._spread, list(self.params)
-        matrix = spread.covariance * np.outer(spread.sizes, spread.sizes)
-        matrix[spread.blind] = matrix[:, spread.blind] = np.nan
-        matrix[spread.blind, spread.blind] = np.inf
+        uncertainty, names = self._uncertainty, list(self.params)
+        matrix = uncertainty.covariance * np.outer(uncertainty.sizes, uncertainty.sizes)
+        matrix[uncertainty.unidentifiable] = matrix[:, uncertainty.unidentifiable] = np.nan
+        matrix[uncertainty.unidentifiable, uncertainty.unidentifiable] = np.inf
         return pd.DataFrame(matrix, names, names)
 
     def predict(self, index: Any, band: bool = False) -> pd.DataFrame:
@@ -101,9 +101,9 @@ class Fit:
         """
         index = as_index(index)
         times, places = np.unique(self._clock.times(index), return_inverse=True)
-        calibration, spread = self._calibration, self._spread
+        calibration, uncertainty = self._calibration, self._uncertainty
         times = np.append(self._period_start(times), times)
-        values = calibration.at(spread.x, times)
+        values = calibration.at(uncertainty.x, times)
         columns = dict(zip(self.data, values.T, strict=True))
         if band:
 
@@ -111,8 +111,10 @@ class Fit:
                 tables = FIRST.repeat(len(points))
                 return calibration.rises(calibration.quantities(points, tables, times, RTOL))
 
-            margins = spread.margins(derivatives(curves, spread.x, spread.steps)[1])
-            ends = values + np.multiply.outer([-1, 1], margins)
+            half_widths = uncertainty.half_widths(
+                derivatives(curves, uncertainty.x, uncertainty.steps)[1]
+            )
+            ends = values + np.multiply.outer([-1, 1], half_widths)
             if not isinstance(calibration.loss, Linear):  # a band that cannot pass zero
                 with np.errstate(all="ignore"):
                     ends = np.where(values > 0, values * np.exp(ends / values - 1), ends)
@@ -163,7 +165,9 @@ class Fit:
         return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "low", "high"])
 
     def __repr__(self) -> str:
-        title = f"Fit with {100 * self.level:g}% intervals, rmse {self.rmse:.4g}"
+        title = (
+            f"Fit with {100 * self.level:g}% intervals, root mean square residual {self.rmse:.4g}"
+        )
         table = self.to_frame().to_string(float_format="{:.6g}".format)
-        errors = [f"Errors in {column}: {name}" for column, name in self.errors.items()]
+        errors = [f"Errors in {c!r} are taken to be {name}" for c, name in self.errors.items()]
         return "\n".join([title, table, *errors, *(f"Warning: {note}" for note in self.warnings)])

@@ -53,7 +53,7 @@ def test_the_estimate_is_that_of_greatest_likelihood(errors):
     frame = counts(np.random.default_rng(0), errors, NEW / 500)
     assert (frame["new"] == 0).any()
 
-    def surprise(logs):
+    def negative_log_likelihood(logs):
         beta, gamma, size = np.exp(logs)
         means = -np.diff(epidemic(beta, gamma, list(Y0.values()), DAYS)[0]) / 500
         if errors == "poisson":
@@ -61,7 +61,9 @@ def test_the_estimate_is_that_of_greatest_likelihood(errors):
         return -stats.nbinom.logpmf(frame["new"], size, size / (size + means)).sum()
 
     tight = {"xatol": 1e-5, "fatol": 1e-9}
-    best = optimize.minimize(surprise, np.log([3e-6, 0.1, 5]), method="Nelder-Mead", options=tight)
+    best = optimize.minimize(
+        negative_log_likelihood, np.log([3e-6, 0.1, 5]), method="Nelder-Mead", options=tight
+    )
     fit = lvlib.fit(SIR, frame, errors=errors, **OPTIONS | {"observe": {"(I + R)/500": "new"}})
     assert list(fit.params.values()) == pytest.approx(np.exp(best.x[:2]), rel=1e-3)
 
@@ -150,3 +152,24 @@ def test_a_search_returns_from_negative_means():
     frame, model = pd.DataFrame({"n": [0, 4, 2, 6]}), lvlib.Model({"y": "k"}, {"k": -3})
     fit = fit_decay(frame, model, free={"k": (-9, 9)}, increments="n", errors="poisson", starts=1)
     assert fit.params["k"] == pytest.approx(4, rel=1e-4)
+
+
+def test_each_column_has_its_own_dispersion():
+    """Two constant means: each has the variance and the interval that it has when fitted alone."""
+    rng, model = np.random.default_rng(0), lvlib.Model({"a": "0", "b": "0"})
+    sizes = {"a": 50, "b": 1}
+    frame = pd.DataFrame({c: rng.negative_binomial(r, r / (r + 99), 30) for c, r in sizes.items()})
+
+    def fit(columns):
+        observe, free = {c: c for c in columns}, dict.fromkeys(columns, (1, 999))
+        options = {"y0": [50, 50], "errors": "negative-binomial", "starts": 1}
+        return lvlib.fit(model, frame, observe=observe, free=free, **options)
+
+    both = fit("ab")
+    for c, y in frame.items():
+        size = optimize.minimize_scalar(
+            lambda r, y=y: -stats.nbinom.logpmf(y, r, r / (r + y.mean())).sum(), bounds=(0.1, 500)
+        ).x
+        assert both.covariance[c][c] == pytest.approx((y.mean() + y.mean() ** 2 / size) / 29, 1e-3)
+        assert both.intervals[c] == pytest.approx(fit(c).intervals[c], rel=5e-3)
+        assert f"{1 / size:.3g} m²" in both.errors[c]

@@ -7,6 +7,7 @@ from fit_examples import DAYS, FALLING, RATES, SIR, Y0, I, R, epidemic, fit_deca
 from scipy import optimize, special, stats
 
 import lvlib
+from lvlib._fitting.noise import Series, _Family, _models
 from lvlib.errors import FitWarning
 
 # From NIST's Statistical Reference Datasets for nonlinear regression: x, y, the certified values
@@ -116,7 +117,7 @@ def test_covariance_and_band_of_a_line_are_those_of_linear_regression(level):
     assert np.ptp(fit.intervals["k"]) == pytest.approx(2 * t * covariance[0, 0] ** 0.5, rel=1e-4)
 
 
-def test_a_band_is_finite_where_only_the_unknowns_are_lost():
+def test_a_band_is_finite_where_only_the_unknowns_are_unidentifiable():
     model = lvlib.Model({"y": "-k*j*y"}, {"k": 1, "j": 1})
     noisy = FALLING + np.random.default_rng(0).normal(0, 0.1, (61, 1))
     with pytest.warns(FitWarning, match="cannot determine"):
@@ -211,7 +212,7 @@ def test_early_growth_determines_neither_rate():
     assert all(f"cannot determine {name}" in str(fit.warnings) for name in free)
 
 
-def test_a_band_on_the_log_scale_is_even_in_ratio_and_lost_where_the_data_are_blind():
+def test_a_band_on_the_log_scale_is_even_in_ratio_and_infinite_where_it_is_unidentifiable():
     noisy = FALLING * np.random.default_rng(0).lognormal(0, 0.3, (61, 1))
     middle, low, high = fit_decay(noisy, scale="log").predict(1000, band=True).iloc[0]
     assert high > 2 * middle and low * high == pytest.approx(middle**2, rel=1e-9, abs=0)
@@ -233,3 +234,31 @@ def test_a_second_minimum_that_fits_almost_as_well_is_in_the_interval():
     noisy = FALLING + np.random.default_rng(0).normal(0, 0.1, (61, 1))
     low, high = fit_decay(noisy, model, free={"k": (-2, 2)}, errors="independent").intervals["k"]
     assert low < -0.9 and high > 0.9
+
+
+def test_two_columns_of_unlike_scatter_get_welch_s_interval():
+    """One mean, observed in two columns of 5 and 12 rows."""
+    rng = np.random.default_rng(0)
+    a, b = 500 + rng.normal(0, 3, 5), 500 + rng.normal(0, 1.5, 12)
+    frame, model = (
+        pd.DataFrame({"a": pd.Series(a), "b": pd.Series(b)}),
+        lvlib.Model({"y": "0"}, {"c": 1}),
+    )
+    options = {"observe": {"y": "a", "c*y": "b"}, "free": {"y": (0, 999)}, "errors": "independent"}
+    low, high = fit_decay(frame, model, **options).intervals["y"]
+    mean, rows = np.append(a, b).mean(), np.array([5, 12])
+    dof = rows - rows / 17  # less each column's leverage
+    variances = np.array([np.sum((y - mean) ** 2) for y in (a, b)]) / dof * rows / 17**2
+    welch = variances.sum() ** 2 / np.sum(variances**2 / dof)
+    assert welch > 1.5 * dof.min()
+    half = stats.t.ppf(0.975, welch) * np.sqrt(variances.sum())
+    assert (high - low) / 2 == pytest.approx(half, rel=1e-3)
+
+
+def test_every_error_model_propagates_by_the_inverse_of_its_whitening():
+    """If innovations are W times the errors, then their effects are inv(W)' times the influence."""
+    rng, fitted = np.random.default_rng(0), I[::6]
+    influence, weights = rng.normal(size=(11, 2)), rng.uniform(1, 2, 11)
+    family = _Family(_models(Series(fitted, weights, fitted, influence, influence, False)))
+    expected = np.linalg.solve(family.innovations(np.eye(11)).mT, influence)
+    assert family.effects(influence) == pytest.approx(expected, rel=1e-6, abs=1e-9)
