@@ -67,6 +67,8 @@ def _evidence_html(claim: Claim) -> str:
     count = sum(map(len, groups.values()))
     label = f"Basis: <b>{claim.basis}</b>, " if claim.basis else "Tried: " if claim.scope else ""
     reach = f"{label}{inline_html(claim.scope)}. " if label else ""
+    if _is_plain(claim) and not claim.reach:
+        reach = f"Basis: <b>{claim.basis}</b>. "
     if not count:
         return f'<p class="lv-reach">{reach}</p>' if reach else ""
     return (

@@ -9,7 +9,15 @@ import sympy
 
 from .._analysis import Equilibrium, equilibria, evaluate, stability
 from .._base import literal, num
-from .._model import Model, check_names, check_number, check_order, system_of
+from .._model import (
+    Model,
+    at_order,
+    check_names,
+    check_number,
+    check_order,
+    order_parameter,
+    system_of,
+)
 from ..errors import AlgebraError, SolverError
 from .cells import STYLE
 from .html import block_html
@@ -72,6 +80,7 @@ class _Explorer:
         self.start, end = map(float, span)
         self.equilibria, self.no_equilibria = _equilibria(model)
         values = {**model.params, **self.y0}
+        values.pop(order_parameter(model), None)  # it follows the order's own slider
         ranges = _ranges(vary, values)
         largest = max(map(abs, self.y0.values())) or 1
         self.sliders = {
@@ -119,13 +128,13 @@ class _Explorer:
             return self._say(f"**The end time must be after {num(self.start)}.**")
         values = {name: slider.value for name, slider in self.sliders.items()}
         y0 = {state: values.pop(state, value) for state, value in self.y0.items()}
-        moved = {name: value for name, value in values.items() if value != self.model.params[name]}
-        model, order = self.model.with_params(**moved), self.order.value
+        order = self.order.value
+        model = at_order(self.model.with_params(**values), order)
         run, troubles = _attempt(model, y0, (self.start, self.end.value), order)
         final = dict(zip(model.states, run.y[:, -1].tolist(), strict=True))
         points = [(each, _point(model, each, final)) for each in self.equilibria]
         found = [(each, point, _stability(model, point, order)) for each, point in points if point]
-        marks = [(point, verdict) for _, point, verdict in found]
+        marks = [(point, verdict == "stable") for _, point, (verdict, _) in found]
         plane = [choice.value for choice in self.axes]
         self.picture.value = self.plot.png(run, self.end.value, plane, marks, self.log.value)
         self._say("\n\n".join([*troubles, self.no_equilibria or _table(found, order)]))
@@ -199,22 +208,23 @@ def _point(model: Model, found: Equilibrium, final: Mapping[str, float]) -> dict
     return point if exists else None
 
 
-def _stability(model: Model, point: Mapping[str, float], order: float) -> str:
+def _stability(model: Model, point: Mapping[str, float], order: float) -> tuple[str, str]:
+    """The verdict at this order, and the kind of point at order 1."""
     try:
         test = stability(model, point, order)
     except ValueError as error:  # as where the rates have no derivative
-        return f"not tested: {literal(error)}"
-    return f"{test.verdict} ({test.kind}{'' if order == 1 else ' at order 1'})"
+        return f"not tested: {literal(error)}", ""
+    return test.verdict, test.kind
 
 
-def _table(found: Sequence[tuple[Equilibrium, Mapping[str, float], str]], order: float) -> str:
+def _table(found: Sequence[tuple[Equilibrium, Mapping[str, float], Any]], order: float) -> str:
     if not found:
         return "The general formulas give no real equilibrium at these values."
-    lines = [f"| equilibrium | linearised, at order {order:g} |", "| --- | --- |"]
-    for each, point, verdict in found:
+    lines = [f"| equilibrium | linear test at order {order:g} | kind at order 1 |", "|-|-|-|"]
+    for each, point, (verdict, kind) in found:
         place = ", ".join(f"{literal(state)} = {num(value, 4)}" for state, value in point.items())
         family = (
             f" (one of a family, with any {literal(', '.join(each.free))})" if each.free else ""
         )
-        lines.append(f"| {place}{family} | {verdict} |")
+        lines.append(f"| {place}{family} | {verdict} | {kind} |")
     return "\n".join(lines)

@@ -24,7 +24,7 @@ class LivePlot:
 
     def __init__(self, states: Sequence[str]) -> None:
         self._states, self._figure = states, BookFigure(figsize=_INCHES)
-        margins = {"left": 0.1, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.32}
+        margins = {"left": 0.11, "right": 0.96, "bottom": 0.15, "top": 0.84, "wspace": 0.36}
         self._series, self._plane = self._figure.subplots(1, 2, gridspec_kw=margins)
         self._curves = [
             self._series.plot([], [], ls=("-", "--", ":")[i // len(COLOURS) % 3], label=state)[0]
@@ -33,22 +33,22 @@ class LivePlot:
         (self._orbit,) = self._plane.plot([], [], color=INK, lw=1.2)
         (self._start,) = self._plane.plot([], [], "o", color=INK, mfc="white", label="start")
         cross = {"marker": "X", "ls": "", "ms": 9, "color": COLOURS[1]}
-        (self._stable,) = self._plane.plot([], [], label="stable", **cross)
-        (self._others,) = self._plane.plot([], [], label="other", mfc="white", **cross)
+        (self._stable,) = self._plane.plot([], [], label="stable point", **cross)
+        (self._others,) = self._plane.plot([], [], label="other point", mfc="white", **cross)
         self._series.set(xlabel="time", ylabel="value")
         above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "columnspacing": 0.9}
         self._series.legend(handles=self._curves[:8], ncols=4, handlelength=1.2, **above)
-        self._plane.legend(ncols=3, handletextpad=0, **above)
+        self._plane.legend(ncols=3, handlelength=0.8, handletextpad=0.4, **above)
 
     def png(
         self,
         run: "Solution",
         end: float,
         plane: Sequence[str],
-        marks: Sequence[tuple[Mapping[str, float], str]],
+        marks: Sequence[tuple[Mapping[str, float], bool]],
         log: bool,
     ) -> bytes:
-        """`marks` are equilibria with their verdicts. A lone state is drawn against its slope."""
+        """`marks` say which equilibria are stable. A lone state is drawn against its slope."""
         times = drawing_times(run) if len(run.t) > 1 else run.t
         times = times[np.linspace(0, len(times) - 1, min(len(times), _MOST_POINTS)).astype(int)]
         values = dict(zip(self._states, run(times) if len(times) > 1 else run.y, strict=True))
@@ -59,8 +59,14 @@ class LivePlot:
             values[up] = np.gradient(values[across], times) if len(times) > 1 else [np.nan]
         self._orbit.set_data(values[across], values[up])
         self._start.set_data(values[across][:1], values[up][:1])
-        for line, is_stable in ((self._stable, True), (self._others, False)):
-            points = [at for at, verdict in marks if verdict.startswith("stable") == is_stable]
+        # A distant equilibrium would shrink the orbit to a dot. The widget's table lists them all.
+        near = [
+            (at, is_stable)
+            for at, is_stable in marks
+            if all(abs(at.get(name, 0)) <= 3 * np.abs(values[name]).max() for name in (across, up))
+        ]
+        for line, wanted in ((self._stable, True), (self._others, False)):
+            points = [at for at, is_stable in near if is_stable == wanted]
             line.set_data([at[across] for at in points], [at.get(up, 0) for at in points])
         # Linear near zero, so that a state which starts there, or turns negative, stays in sight.
         sizes = [size for size in np.abs(run.y).max(axis=1) if size > 0] or [1.0]
