@@ -122,7 +122,8 @@ def r0(
     number.unmet_conditions = tuple(_unmet_conditions(model, infected, point, losses))
     if number.unmet_conditions:
         reasons = "; ".join(number.unmet_conditions)
-        warnings.warn(f"R0 need not be a threshold: {reasons}", stacklevel=2)
+        caution = "Do not infer the stability of the point from R0"
+        warnings.warn(f"R0 need not be a threshold: {reasons}. {caution}", stacklevel=2)
     return number
 
 

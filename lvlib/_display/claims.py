@@ -23,10 +23,11 @@ def _verdict_html(claim: Claim) -> str:
 def claim_html(claim: Claim) -> str:
     """The claim's box, whose anchor is its id."""
     source = "The paper says" if claim.stated else "Our inference, not the paper's statement"
+    where = claim.where and f"({claim.where})"
     if _is_plain(claim):
         return (
             f'<div class="lv-claim lv-brief lv-holds" id="{claim.id}"><p>{badge_html("holds")} '
-            f'{inline_html(claim.statement)} <span class="lv-where">({inline_html(claim.where)})'
+            f'{inline_html(claim.statement)} <span class="lv-where">{inline_html(where)}'
             f'</span></p><a class="lv-id" href="#{claim.id}">{claim.id}</a>'
             f"{_evidence_html(claim)}</div>"
         )
@@ -40,7 +41,7 @@ def claim_html(claim: Claim) -> str:
         f'<div class="lv-claim lv-{claim.verdict}" id="{claim.id}">'
         f'<p class="lv-head">{_verdict_html(claim)} '
         f'<a class="lv-id" href="#{claim.id}">{claim.id}</a></p>'
-        + _labelled(f"{source} ({claim.where})", claim.statement)
+        + _labelled(f"{source} {where}".strip(), claim.statement)
         + _labelled("Our reading", claim.reading)
         + f'<div class="lv-finding">{block_html(claim.summary)}</div>'
         + _labelled("What survives", survivors and f"{survivors}.")
@@ -98,6 +99,7 @@ def verdicts_html(rows: Iterable[tuple[Claim, str]], findings: bool = False) -> 
 
 def _row_html(claim: Claim, url: str, findings: bool) -> str:
     ours = "" if claim.stated else "our inference · "
+    where = claim.where and f"{inline_html(claim.where)} · "
     found = f'<span class="lv-found">{inline_html(claim.line)}</span>' if findings else ""
     if findings and claim.close_call:
         found += f'<span class="lv-close">{inline_html(claim.close_call)}</span>'
@@ -105,6 +107,6 @@ def _row_html(claim: Claim, url: str, findings: bool) -> str:
     return (
         f'<tr data-paper="{claim.paper}" data-verdict="{claim.verdict}">'
         f'<td><a href="{escape(url)}">{inline_html(claim.statement)}</a> {found}'
-        f'<span class="lv-where">{ours}{inline_html(claim.where)} · {claim.id}</span></td>'
+        f'<span class="lv-where">{ours}{where}{claim.id}</span></td>'
         f"<td>{_verdict_html(claim)} {basis}</td></tr>"
     )

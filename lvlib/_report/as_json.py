@@ -48,6 +48,7 @@ def _r0(found: Reproduction) -> dict[str, Any]:
     return {
         "value": None if found.number is None else float(found.number),
         "formula": None if found.formula is None else str(found.formula),
+        "unmet_conditions": None if found.number is None else [*found.number.unmet_conditions],
         "problem": found.problem or None,
         "sensitivity": found.sensitivity,
     }

@@ -37,6 +37,7 @@ def show_counterexample(model: Model, id: str, found: Mapping[str, Any]) -> None
         note(f"the counterexample has no run, as {failure or 'nothing in it has a value'}")
         return
     label, order, y0 = found["run"]["label"], found["order"], found["run"]["y0"]
+    at_order = "" if order == 1 else f" and order {num(order, 6)}"
     figure, ax = subplots(height=2.4)
     ax.plot(times, values, **order_style(order))
     spans_decades = values.min() > 0 and values.max() > 30 * values.min()
@@ -46,7 +47,7 @@ def show_counterexample(model: Model, id: str, found: Mapping[str, Any]) -> None
     show.figure(
         figure,
         f"{id}-counterexample",
-        caption=f"A run at the counterexample's values and order {num(order, 6)}, from "
+        caption=f"A run at the counterexample's values{at_order}, from "
         f"({states(y0)}) = {row(y0.values())}. The curve goes from {num(values[0])} to "
         f"{num(values[-1])}{', where the solver stops' if failure else ''}.",
         alt=f"One curve against time: {label}.",

@@ -27,7 +27,7 @@ _SECTIONS: tuple[tuple[str, str, Callable[[Review], None]], ...] = (
     ("What the paper prints", "review.show_claims()", Review.show_claims),
     ("Runs", "review.show_runs()", Review.show_runs),
     ("Fit to data", "review.show_fit(data)", Review._show_fit),
-    ("", "review.show_end()", Review.show_end),
+    ("What was checked", "review.show_end()", Review.show_end),
 )
 
 
@@ -36,22 +36,30 @@ class Document:
 
     def __init__(self, found: Findings) -> None:
         self._found, self._sections = found, []
+        self._parts: list[str] = []  # of the page, which has no section that is only a hint
+        inputs = {
+            Review.show_r0: found.paper.r0,
+            Review.show_claims: found.paper.printed,
+            Review.show_runs: found.model.runs,
+            Review._show_fit: found.fit,
+        }
+        unused = [show for show, given in inputs.items() if not given]
         review = object.__new__(Review)._adopt(found)
         for heading, code, show in _SECTIONS:
             with captured() as outputs:
                 show(review)
             self._sections.append((heading and f"## {heading}", code, outputs))
+            if show not in unused:
+                self._parts += [block_html(heading and f"## {heading}")]
+                self._parts += [output["text/html"].removeprefix(STYLE) for output in outputs]
 
     def page(self) -> str:
         """The text and the outputs without the code, with MathJax inside."""
-        parts = []
-        for heading, _, outputs in self._sections:
-            parts += [block_html(heading), *(o["text/html"].removeprefix(STYLE) for o in outputs)]
         source = Path(__file__).with_name("page.html.jinja").read_text("utf-8")
         return jinja2.Template(source, autoescape=True).render(
             title=self._found.model.name,
             style=STYLE,
-            parts=parts,
+            parts=self._parts,
             mathjax=(mathjax_folder() / "tex-svg.js").read_text("utf-8"),
         )
 

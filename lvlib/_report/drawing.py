@@ -24,19 +24,32 @@ def panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Any]
     return figure, list(np.ravel(axes)[:count])
 
 
-def draw_series(states: Sequence[str], solutions: Mapping[float, Solution]) -> Figure:
+def plain_text(label: str) -> str:
+    """A label from a user's file, in which Matplotlib then sees no formula."""
+    return label.replace("$", r"\$")
+
+
+def draw_series(
+    states: Sequence[str], solutions: Mapping[float, Solution], is_fractional: bool
+) -> Figure:
     """A panel for each state, with a logarithmic time axis if a linear one would hide the story."""
     figure, axes = panels(len(states), 2.3 if len(states) <= 2 else 1.7)
-    starts, ends = zip(*(_busy_times(solution) for solution in solutions.values()), strict=True)
+    starts, ends = zip(*(_active_span(solution) for solution in solutions.values()), strict=True)
     last = max(solution.t[-1] for solution in solutions.values())
     scale = {"xscale": "log", "xlim": (min(starts), last)} if min(ends) < 0.02 * last else {}
     for ax, state in zip(axes, states, strict=True):
         time_series(ax, solutions, state, **scale)
-    legend(figure)
+    _order_legend(figure, is_fractional)
     return figure
 
 
-def _busy_times(solution: Solution) -> tuple[float, float]:
+def _order_legend(figure: Figure, is_fractional: bool) -> None:
+    legend(figure)
+    if not is_fractional:
+        figure.legends.clear()
+
+
+def _active_span(solution: Solution) -> tuple[float, float]:
     """When 1% and 90% of all the movement has happened."""
     moves = np.abs(np.diff(solution.y))
     done = (moves.cumsum(axis=1) / (moves.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
@@ -51,6 +64,7 @@ def draw_phases(
     solutions: Mapping[float, Solution],
     pairs: Sequence[tuple[str, str]],
     points: Mapping[str, Mapping[str, float]],
+    is_fractional: bool,
 ) -> Figure:
     """The orbits in each plane, with those `points` that are in view; for one state, its rate."""
     figure, axes = panels(max(len(pairs), 1), 2.8)
@@ -68,7 +82,7 @@ def draw_phases(
         speeds = [rates(model, {"t": t, state: x})[0, 0] for t, x in path]
         axes[0].plot(solution[state], speeds, **order_style(order))
         axes[0].set(xlabel=state, ylabel=f"rate of {state}")
-    legend(figure)
+    _order_legend(figure, is_fractional)
     return figure
 
 

@@ -11,7 +11,7 @@ from .._base import literal, num
 from .._display import legend, sector
 from .._model import Model
 from .._verdicts import Surveyed, is_short, latex, math, name, neat, row, states, with_names
-from .drawing import MOST_PANELS, panels
+from .drawing import MOST_PANELS, panels, plain_text
 from .findings import Findings
 from .sections import note
 
@@ -26,14 +26,17 @@ def show_equilibria(findings: Findings) -> None:
         return
     complete = "" if found.doubt else "This is the complete list at the file's parameter values. "
     show.say(f"{complete}The coordinates are ({states(paper.model.states)}).")
-    labelled = {f"$P_{{{i}}}$": entry for i, entry in enumerate(found.entries, 1)}
-    counts_people = paper.r0 or findings.orthant.invariant
-    shown = {k: e for k, e in labelled.items() if not (counts_people and e.nonnegative is False)}
+    labelled = dict(zip(found.names(literal), found.entries, strict=True))
+    is_population = paper.r0 or findings.orthant.invariant
+    shown = {k: e for k, e in labelled.items() if not (is_population and e.nonnegative is False)}
     if shown:
         show.table(
-            [{" ": label, **_summary(entry, orders)} for label, entry in shown.items()],
+            [{" ": label, **_summary(entry, findings)} for label, entry in shown.items()],
             "Stable means asymptotically stable, by Matignon's test. It holds at the orders below "
-            "the critical order. The kind is that of the linearisation at order 1.",
+            "the critical order. The kind is that of the linearisation at order 1."
+            if findings.is_fractional
+            else "Stable means asymptotically stable: every eigenvalue of the Jacobian has a "
+            "negative real part. The kind is that of the linearisation.",
         )
     if paper.order_parameter:
         show.say(
@@ -44,23 +47,28 @@ def show_equilibria(findings: Findings) -> None:
         show.say(_details(paper.model, label, entry))
     if folded := [_details(paper.model, k, e) for k, e in labelled.items() if k not in shown]:
         show.solution("\n\n".join(folded), f"Equilibria with a negative coordinate: {len(folded)}")
-    if tested := [(label, entry) for label, entry in shown.items() if entry.tests]:
+    titles = dict(zip(labelled, found.names(plain_text), strict=True))
+    tested = [(titles[label], entry) for label, entry in shown.items() if entry.tests]
+    if tested and findings.is_fractional:
         _sectors(paper.prefix, dict(tested[:MOST_PANELS]), orders)
 
 
-def _summary(entry: Surveyed, orders: Sequence[float]) -> dict[str, str]:
+def _summary(entry: Surveyed, findings: Findings) -> dict[str, str]:
     shape = ("point", "curve", "surface", "family")[min(len(entry.found.free), 3)]
     if all(
         value.diff(x).is_number for value in entry.found.point.values() for x in value.free_symbols
     ):
         shape = {"curve": "line", "surface": "plane"}.get(shape, shape)
     verdicts = {test.order: test.verdict for test in entry.tests}
-    return {
+    columns = {
         "shape": shape,
         "non-negative": {True: "yes", False: "no", None: "in part"}[entry.nonnegative],
         "kind": entry.tests[0].kind if entry.tests else "–",
-        "critical order": num(entry.tests[0].critical_order, 4) if entry.tests else "–",
-    } | {f"order {num(order, 6)}": verdicts.get(order, "–") for order in orders}
+    }
+    if not findings.is_fractional:
+        return columns | {"stability": verdicts.get(1, "–")}
+    columns["critical order"] = num(entry.tests[0].critical_order, 4) if entry.tests else "–"
+    return columns | {f"order {num(x, 6)}": verdicts.get(x, "–") for x in findings.orders}
 
 
 def _details(model: Model, label: str, entry: Surveyed) -> str:
@@ -69,12 +77,14 @@ def _details(model: Model, label: str, entry: Surveyed) -> str:
     scope = f", for any {states(entry.found.free)}" if entry.found.free else ""
     if entry.found.where:
         scope += " with " + " and ".join(rf"${latex(limit)} \ge 0$" for limit in entry.found.where)
+    includes = f"It includes {literal(', '.join(entry.includes))}. " if entry.includes else ""
+    remarks = includes + _spectrum(model, entry)
     if sum(sympy.count_ops(value) for value in forms[0].values() if not value.is_number) <= 6:
         rows = dict.fromkeys(row(form.values()) for form in forms)
-        return f"{label} = {' = '.join(rows)}{scope}. {_spectrum(model, entry)}"
+        return f"{label} = {' = '.join(rows)}{scope}. {remarks}"
     sides = {state: dict.fromkeys(latex(form[state]) for form in forms) for state in model.states}
     lines = show.aligned({name(state): " = ".join(sides[state]) for state in sides})
-    return f"{label} is{scope and f'{scope},'}\n\n{lines}\n\n{_spectrum(model, entry)}"
+    return f"{label} is{scope and f'{scope},'}\n\n{lines}\n\n{remarks}"
 
 
 def _spectrum(model: Model, entry: Surveyed) -> str:

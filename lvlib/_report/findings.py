@@ -4,7 +4,7 @@ import os
 import traceback
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
@@ -62,6 +62,8 @@ class Findings:
     def __init__(self, paper: Paper, orders: Iterable[float] | None, timeout: float) -> None:
         self.paper, self.model, self.timeout = paper, paper.model, timeout
         self.orders = tuple(dict.fromkeys(map(check_order, orders or paper.orders)))
+        self.is_fractional = paper.is_fractional or self.orders != (1,)
+        claims = [replace(each, ordinary=not self.is_fractional) for each in paper.printed]
         self.fit: Fitted | None = None
         self.faults: dict[str, str] = {}  # by part, what went wrong in lvlib itself
         self._done: dict[str, Any] = {}
@@ -69,10 +71,7 @@ class Findings:
             _Part(
                 "equilibria", _survey, (paper, self.orders), lambda why: Survey((), _problem(why))
             ),
-            *(
-                _Part(each.id, judge, (paper, each), partial(unfinished, each))
-                for each in paper.printed
-            ),
+            *(_Part(each.id, judge, (paper, each), partial(unfinished, each)) for each in claims),
             _Part(
                 "R0", _reproduction, (paper,), lambda why: Reproduction(None, problem=_problem(why))
             ),

@@ -34,14 +34,14 @@ def show_r0(paper: Paper, found: Reproduction | None) -> None:
             f"**The split is a choice.** We count as new infections "
             f"{_terms(model, found.number.new_infections)}. A paper may count "
             f"{_terms(model, found.number.doubtful)} the other way, and get another $R_0$ with the "
-            "same threshold at 1. To follow it, name its terms under `new_infections`."
+            "same threshold at 1."
         )
     if found.number.as_typed:
         show.say(
             "**The split is a choice.** In lowest terms, the rates do not tell infection from "
             "recovery. So we follow the equations as typed, and count as new infections "
-            f"{_terms(model, found.number.new_infections)}. Other terms, named under "
-            "`new_infections`, give another $R_0$ with the same threshold at 1."
+            f"{_terms(model, found.number.new_infections)}. Other terms give another "
+            "$R_0$ with the same threshold at 1."
         )
     show.equations({"F": latex(found.F), "V": latex(found.V)})
     formulas = [] if found.named_formula is None else [with_names(model, found.named_formula)]

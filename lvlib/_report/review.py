@@ -1,6 +1,7 @@
 """The object that a report's notebook, or a chapter, calls section by section."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from importlib.metadata import version
@@ -12,7 +13,7 @@ from .. import _display as show
 from .._base import STEP_SECONDS, literal
 from .._model import Printed, check_names, read_claim, read_paper
 from .._verdicts import Claim, judge
-from . import equilibria_section, r0_section, sections
+from . import equilibria_section, r0_section, sections, summary_section
 from .as_json import as_json
 from .findings import Findings
 
@@ -62,29 +63,30 @@ class Review:
         return as_json(self._found)
 
     def show_title(self) -> None:
-        """The model's name, as the heading of the page."""
-        show.say(f"# {literal(self.model.name)}\n\nChecks of {literal(self._paper.path.name)}.")
+        """The model's name, as the heading of the page, and the version of lvlib."""
+        source = f"Checks of {literal(self._paper.path.name)}, by lvlib {version('lvlib')}."
+        show.say(f"# {literal(self.model.name)}\n\n{source}")
 
     def show_verdicts(self) -> None:
-        """The table of the file's `[[printed]]` claims, each with its finding and a link."""
+        """The tally of verdicts with their key, and a table of the claims, failures first."""
         for part in sorted(self._found.faults):
             show.say(f"**A fault in lvlib stopped the check of {literal(part)}.**")
-        if rows := [(claim, f"#{claim.id}") for claim in self._found.claims]:
-            show.emit(show.verdicts_html(rows, findings=True), "verdicts")
+        if claims := self._found.claims:
+            summary_section.show_summary(claims)
 
     def show_model(self) -> None:
         """The equations, the parameter values and the Jacobian."""
-        sections.show_equations(self.model)
+        sections.show_equations(self.model, self._found.is_fractional)
         sections.show_jacobian(self.model)
 
     def show_equilibria(self) -> None:
-        """Every equilibrium, its stability at each order, and Matignon's sectors."""
+        """Every equilibrium and its stability; with fractional orders, Matignon's sectors too."""
         equilibria_section.show_equilibria(self._found)
 
     def show_invariants(self) -> None:
         """Whether solutions stay non-negative, and the conserved totals."""
-        sections.show_orthant(self.model, self._found.orthant)
-        sections.show_totals(self.model, self._found.totals)
+        sections.show_orthant(self.model, self._found.orthant, self._found.is_fractional)
+        sections.show_totals(self.model, self._found.totals, self._found.is_fractional)
 
     def show_r0(self) -> None:
         """The basic reproduction number that the file's `[r0]` table defines."""
@@ -160,7 +162,7 @@ class Review:
         if not self.model.runs:
             show.say("To see solutions, give initial values and a time span under `[[runs]]`.")
         for i, (run, trials) in enumerate(zip(self.model.runs, self._found.runs, strict=True), 1):
-            show_run(self._paper, self._found.survey, i, run, trials)
+            show_run(self._found, i, run, trials)
 
     def show_fit(self, data: str | os.PathLike[str] | None) -> None:
         """The fit to the case counts in the file `data`, as the `[fit]` table describes it."""
@@ -176,9 +178,13 @@ class Review:
             show.say("For a fit, give `--data FILE` and a `[fit]` table in the model file.")
 
     def show_end(self) -> None:
-        """The limits of the checks."""
+        """The model file, folded, and the limits of the checks."""
+        source = self._paper.text.strip("\n")
+        fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", source))])
+        title = f"The model file, {literal(self._paper.path.name)}"
+        show.solution(f"{fence}toml\n{source}\n{fence}", title)
         text = (
-            f"Computed by lvlib {version('lvlib')}. Each verdict reaches as far as its basis says. "
+            "Each verdict reaches as far as its basis says. "
             "It is only as right as the file's copy of the paper."
         )
         show.emit(f'<p class="lv-caption">{text}</p>', text)

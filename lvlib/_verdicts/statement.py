@@ -15,7 +15,7 @@ def statement(claim: Printed) -> str:
 
 def _words(claim: Printed) -> str:
     subject, value = literal(claim.label) or _row((claim.point or {}).values()), claim.value
-    place = f" at {subject}" if claim.point else ""
+    where = f" at {subject}" if claim.point else ""
     match claim.topic:
         case "equilibrium":
             named = f"{subject} = " if claim.label else ""
@@ -25,22 +25,27 @@ def _words(claim: Printed) -> str:
             return f"The whole list of equilibria is {points}"
         case "stability" if value in ("stable", "unstable"):
             words = "asymptotically stable" if value == "stable" else "unstable"
-            return f"{subject} is {words} at order {num(claim.order, 6)}"
+            return f"{subject} is {words}{at_order(claim)}"
         case "stability":
             return f"{subject} is {with_article(value)}"
         case "critical_order":
             return f"{subject} loses its stability at order {math(value.shown)}"
         case "jacobian" if claim.entry:
             i, j = map(name, claim.entry)
-            return f"The Jacobian{place} has {math(value.shown)} in row ${i}$, column ${j}$"
+            return f"The Jacobian{where} has {math(value.shown)} in row ${i}$, column ${j}$"
         case "jacobian":
-            return f"The Jacobian{place} has the rows {listing(map(_row, value))}"
+            return f"The Jacobian{where} has the rows {listing(map(_row, value))}"
         case "trace" | "determinant":
-            return f"The {claim.topic} of the Jacobian{place} is {math(value.shown)}"
+            return f"The {claim.topic} of the Jacobian{where} is {math(value.shown)}"
         case "eigenvalues":
             verb = "are" if len(value) == len(claim.point or {}) else "include"
-            return f"The eigenvalues{place} {verb} {listing(math(each.shown) for each in value)}"
+            return f"The eigenvalues{where} {verb} {listing(math(each.shown) for each in value)}"
     return f"$R_0$ is {math(value.shown)}"
+
+
+def at_order(claim: Printed) -> str:
+    """As in " at order 0.9"."""
+    return "" if claim.ordinary else f" at order {num(claim.order, 6)}"
 
 
 def _row(values: Iterable[Value]) -> str:

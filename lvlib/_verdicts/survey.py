@@ -1,10 +1,12 @@
 """Every equilibrium at a model's parameter values, with its formula and its stability."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, count, product
 from typing import Any
+from unicodedata import normalize
 
 import sympy
 
@@ -16,12 +18,14 @@ from .._analysis import (
     is_equilibrium,
     lies_in,
     numeric_point,
+    resolved,
     satisfying,
     search_equilibria,
     stability,
 )
-from .._model import Model, Paper, system_of, untied
+from .._model import Model, Paper, Printed, system_of, untied
 from ..errors import AlgebraError, AnalysisError
+from .slips import agrees, is_last_digit_slip
 from .typeset import is_short
 
 MOST_FOUND = 9  # by numerical search; sin(x) has no end of them
@@ -29,7 +33,10 @@ MOST_FOUND = 9  # by numerical search; sin(x) has no end of them
 
 @dataclass(frozen=True)
 class Surveyed:
-    """One equilibrium or family. `tests` has one for each order, unless there is a `problem`."""
+    """One equilibrium or family. `tests` has one for each order, unless there is a `problem`.
+
+    `label` is the file's name for it, if it has one, and `includes` those of points in a family.
+    """
 
     found: Equilibrium
     formula: Equilibrium | None
@@ -37,6 +44,8 @@ class Surveyed:
     sample: dict[str, float]  # the point itself, or the member of the family that was tested
     tests: tuple[Stability, ...]
     problem: str
+    label: str = ""
+    includes: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         first = self.tests[0] if self.tests else None
@@ -45,6 +54,7 @@ class Surveyed:
                 state: approximate(value).real if value.is_number else str(value)
                 for state, value in self.found.point.items()
             },
+            "label": self.label or None,
             "free": list(self.found.free),
             "where": [f"{condition} >= 0" for condition in self.found.where],
             "formula": self.formula and {k: str(v) for k, v in self.formula.point.items()},
@@ -64,6 +74,13 @@ class Survey:
 
     entries: tuple[Surveyed, ...]
     doubt: str
+
+    def names(self, escape: Callable[[str], str]) -> list[str]:
+        """For each entry, the file's label through `escape`; or else P₁, P₂ and so on."""
+        labels = (label for entry in self.entries for label in (entry.label, *entry.includes))
+        taken = {re.sub(r"[\W_]", "", normalize("NFKC", label)) for label in labels}
+        spare = (f"$P_{{{i}}}$" for i in count(1) if f"P{i}" not in taken)
+        return [escape(entry.label) if entry.label else next(spare) for entry in self.entries]
 
 
 def survey(
@@ -91,6 +108,9 @@ def survey(
                 general = equilibria(model, substitute=False, timeout=timeout / 2)
     general = [formula for formula in general if is_short(*formula.point.values())]
     entries = [_entry(untied(model), e, general, orders) for e in found]
+    for claim in paper.printed if paper else ():
+        if claim.topic == "equilibrium" and claim.label:
+            entries = _with_label(model, entries, claim)
     return Survey(tuple(sorted(entries, key=lambda entry: entry.nonnegative is False)), doubt)
 
 
@@ -105,6 +125,34 @@ def _entry(
     except AnalysisError as error:
         tests, problem = (), str(error)
     return Surveyed(found, next(formulas, None), nonnegative(found), sample, tests, problem)
+
+
+def _with_label(model: Model, entries: list[Surveyed], claim: Printed) -> list[Surveyed]:
+    """With the claim's label on the first equilibrium that it gives, or all but in a last digit."""
+    point = resolved({sympy.Symbol(x): value.expr for x, value in claim.value.items()})
+    free = tuple(x.name for x, value in point.items() if value.has(x))
+    printed = Equilibrium({x.name: value for x, value in point.items()}, free)
+
+    def is_in(found: Equilibrium, slips: bool) -> bool:
+        if free:
+            return lies_in(printed, found, model)
+        typed = numeric_point(model, printed)
+        actual = numeric_point(model, found.at(**{x: typed[x] for x in found.free}))
+        coordinates = ((typed[x], actual[x], value.rounding) for x, value in claim.value.items())
+        return all(
+            agrees(a, b, rounding) or (slips and rounding and is_last_digit_slip(a, b, rounding))
+            for a, b, rounding in coordinates
+        )
+
+    for slips, (i, entry) in product((False, True), enumerate(entries)):
+        with suppress(AnalysisError):
+            if is_in(entry.found, slips):
+                if len(free) < len(entry.found.free):
+                    entry = replace(entry, includes=(*entry.includes, claim.label))
+                else:
+                    entry = replace(entry, label=entry.label or claim.label)
+                return [*entries[:i], entry, *entries[i + 1 :]]
+    return entries
 
 
 def named_points(paper: Paper, model: Model) -> list[dict[str, float]]:

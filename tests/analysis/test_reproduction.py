@@ -212,3 +212,17 @@ def test_the_threshold_theorem_is_not_used_unless_v_is_an_m_matrix():
         timeout=120,
     )
     assert claim.verdict == "fails" and claim.counterexample["params"]["b"] > 1.25
+
+
+def test_the_threshold_theorem_is_not_used_unless_the_infected_die_out_by_themselves():
+    """Where m > g the formula b/(g - m) is below 1, being negative, and yet I grows."""
+    point = {"S": 1, "I": 0}
+    claim = check_theorem(
+        Model({"S": "1 - S", "I": "b*S*I + m*I - g*I"}, RATES),
+        r0={"infected": ["I"], "at": point},
+        at=point,
+        stability="stable",
+        given="R0 < 1",
+        timeout=120,
+    )
+    assert claim.verdict == "holds" and "only values at which $R_0$ is defined" in claim.reading

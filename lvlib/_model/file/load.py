@@ -41,18 +41,18 @@ def load_model(source: str | os.PathLike[str]) -> Model:
     >>> load_model("ayadi").states
     ('x', 'y')
     """
-    with model_file(source) as (model, _):
+    with model_file(source) as (model, _, _):
         return model
 
 
 @contextmanager
-def model_file(source: str | os.PathLike[str]) -> Iterator[tuple[Model, Table]]:
-    """A file's model and its tables. A ValueError in the block is given the file and the line."""
+def model_file(source: str | os.PathLike[str]) -> Iterator[tuple[Model, Table, str]]:
+    """A file's model, tables and text. A ValueError in the block is given the file and line."""
     path, text = locate(source), ""
     try:
-        text = toml_text.decode(path)
+        text = toml_text.standardised(typed := toml_text.decode(path))
         top = Table(toml_text.load(text))
-        yield _model(top, path.stem), top
+        yield _model(top, path.stem), top, typed
     except ValueError as error:
         line = toml_text.line_of(text, getattr(error, "key", ()))
         raise ValueError(f"{path}{f', line {line}' if line else ''}: {error}") from None

@@ -52,6 +52,7 @@ class Paper:
     fit: FitPlan | None
     printed: tuple[Printed, ...]
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    text: str = field(default="", repr=False)  # as it was typed
 
     @property
     def order_parameter(self) -> str:
@@ -62,13 +63,26 @@ class Paper:
         labelled = {c.label: c for c in self.printed if c.label and c.topic == "equilibrium"}
         return labelled | {claim.id.partition("-")[2]: claim for claim in self.printed}
 
+    @property
+    def is_fractional(self) -> bool:
+        """Whether the file speaks anywhere of an order other than 1."""
+        orders = {*self.orders, *(claim.order for claim in self.printed)}
+        orders |= {order for run in self.model.runs for order in run.orders}
+        fitting = self.fit.fitting if self.fit else {"order": 1, "free": ()}
+        return (
+            orders | {fitting["order"]} != {1}
+            or "order" in fitting["free"]
+            or bool(self.order_parameter)
+            or any(claim.topic == "critical_order" for claim in self.printed)
+        )
+
 
 def read_paper(source: str | os.PathLike[str]) -> Paper:
     """Read and check all of a model file, so that a typo is reported before any work is done."""
     path = locate(source)
     stem = re.match(r"[a-z][a-z0-9]*", path.stem.lower())
     prefix = stem[0] if stem else "model"
-    with model_file(path) as (model, top):
+    with model_file(path) as (model, top, text):
         of_runs = {1.0, *(order for run in model.runs for order in run.orders)}
         return Paper(
             path,
@@ -79,6 +93,7 @@ def read_paper(source: str | os.PathLike[str]) -> Paper:
             top.get("fit", lambda table: _fit(model, Table(table)), None),
             all_printed(model, top, prefix, order_parameter(model)),
             top.get("ranges", partial(read_ranges, model), {}),
+            text,
         )
 
 

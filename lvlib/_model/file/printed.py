@@ -73,7 +73,8 @@ class Printed:
 
     `value` is a Value, a point, or a tuple of these or of the rows of a matrix; for "stability"
     it is words. `entry` names the row and the column of one entry of the Jacobian. `given` and
-    `iff` are None where the table has no `if` or no `iff`.
+    `iff` are None where the table has no `if` or no `iff`. It is `ordinary` in a report that has no
+    order but 1, whose sentences then do not mention orders.
     """
 
     id: str
@@ -88,6 +89,7 @@ class Printed:
     given: tuple[Condition, ...] | None = None
     iff: tuple[Condition, ...] | None = None
     lyapunov: Value | None = None
+    ordinary: bool = False
 
     @property
     def formula(self) -> Any:
@@ -150,15 +152,15 @@ def read_printed(
             raise EntryError(problem, (stray[0],))
         readers[topic] = partial(_matrix, len(model.states), formula)
     value = table.need(topic, readers.get(topic, formula))
-    place = "positive" if topic == "positive" else "at"
-    at = table.get(place, point, None)
+    point_key = "positive" if topic == "positive" else "at"
+    at = table.get(point_key, point, None)
     if at is None and topic in ("stability", "critical_order", "eigenvalues"):
         verb = "are" if topic == "eigenvalues" else "is"
         raise ValueError(f"say where the {topic} {verb} claimed: at = a point or an earlier label")
-    named = isinstance(table.entries.get(place), str)
+    named = isinstance(table.entries.get(point_key), str)
     number = 1 + sum(claim.topic == topic for claim in earlier)
     state = one_of(model.states, "state")
-    places = ("row", "column") if topic == "jacobian" and not whole else ()
+    entry_keys = ("row", "column") if topic == "jacobian" and not whole else ()
     if "lyapunov" in table.entries and value != GLOBAL:
         raise EntryError(f'lyapunov goes with stability = "{GLOBAL}"', ("lyapunov",))
     if table.entries.get("iff") == []:
@@ -167,13 +169,13 @@ def read_printed(
     claim = Printed(
         id=f"{prefix}-" + table.get("id", _id, f"{topic.replace('_', '-')}-{number}"),
         topic=topic,
-        where=table.get("where", read_text, "place not given"),
+        where=table.get("where", read_text, ""),
         value=value,
         point=value if topic == "equilibrium" else at,
-        label=table.get(place if named else "label", read_text, ""),
+        label=table.get(point_key if named else "label", read_text, ""),
         params=table.get("params", partial(read_params, model), {}),
         order=table.get("order", read_order, 1.0),
-        entry=tuple(table.need(key, state) for key in places),
+        entry=tuple(table.need(key, state) for key in entry_keys),
         given=table.get("if", hypothesis, None),
         iff=table.get("iff", hypothesis, None),
         lyapunov=table.get("lyapunov", lambda v: formula(theorems.check_function(model, v)), None),
@@ -310,5 +312,5 @@ def _value(model: Model, symbols: list[str], given: Any) -> Value:
     value = Decimal(f"{number[1]}e{exponent}")
     if not math.isclose(value, abs(float(expr))):  # 2^3 and 2*100 are arithmetic
         return Value(expr, 0.0)
-    place = int(value.as_tuple().exponent)
-    return Value(expr, min(0.5 * 10.0 ** min(place, 300), 0.05 * abs(float(expr))))
+    last_digit = int(value.as_tuple().exponent)
+    return Value(expr, min(0.5 * 10.0 ** min(last_digit, 300), 0.05 * abs(float(expr))))

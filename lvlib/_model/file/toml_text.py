@@ -62,7 +62,12 @@ def decode(path: Path) -> str:
         raise ValueError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
     if "\0" in text:
         raise ValueError("this is not UTF-8 text; save the file as UTF-8")
-    return _PIECE.sub(_standard, re.sub(r"\r\n?", "\n", text))
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def standardised(text: str) -> str:
+    """With pasted quotes, signs and spaces in the form that TOML allows."""
+    return _PIECE.sub(_standard, text)
 
 
 def _standard(piece: re.Match[str]) -> str:

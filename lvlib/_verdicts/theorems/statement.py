@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..._base import literal, num
+from ..._base import literal
 from ..._model import GLOBAL, Condition, Printed
-from ..statement import listing, with_article
+from ..statement import at_order, listing, with_article
 from ..typeset import is_short, latex, math, name, row, settings
 
 _RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
@@ -37,7 +37,7 @@ def statement(claim: Printed, across: bool = False) -> str:
 
 
 def conclusion(claim: Printed, across: bool) -> str:
-    value, order = claim.value, f" at order {num(claim.order, 6)}"
+    value, order = claim.value, at_order(claim)
     subject = literal(claim.label) or row(each.shown for each in (claim.point or {}).values())
     match claim.topic:
         case "positive":
