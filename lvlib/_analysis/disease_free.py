@@ -23,12 +23,12 @@ def without_infection(model: Model, infected: Iterable[str]) -> Point:
 
 
 def with_moving_point(
-    model: Model, plan: Mapping[str, Any], timeout: float = TIMEOUT, meant: Point | None = None
+    model: Model, plan: Mapping[str, Any], timeout: float = TIMEOUT, preferred: Point | None = None
 ) -> Mapping[str, Any]:
     """The arguments of `r0`, with a point that moves with the parameters as the equilibrium does.
 
     S = 1000 is read as Λ/μ, if it is that at the model's values, and where any S is at rest, as
-    the N of β·S·I/N. Numbers are read first as the formulas of `meant`, if they agree. A point
+    the N of β·S·I/N. Numbers are read first as the formulas of `preferred`, if they agree. A point
     that is near no equilibrium is left as it is.
     """
     typed = resolved(symbolic_point(model, plan["at"]))
@@ -37,8 +37,8 @@ def with_moving_point(
         pairs = ([approximate(at_params(model, p[x])) for p in (typed, point)] for x in typed)
         return all(abs(a - b) <= share * abs(b) for a, b in pairs)
 
-    if meant and is_near(meant, 1e-12):
-        typed = {x: meant[x] if value.is_number else value for x, value in typed.items()}
+    if preferred and is_near(preferred, 1e-12):
+        typed = {x: preferred[x] if value.is_number else value for x, value in typed.items()}
     rates = without_infection(model, plan["infected"])
     if not all(is_generally_zero(substitute(rate, typed)) for rate in rates.values()):
         for found in equilibria(Model(rates, model.params), substitute=False, timeout=timeout):
@@ -49,9 +49,9 @@ def with_moving_point(
                 break
     for x, value in typed.items():
         if value.is_number and len(sizes := _populations(model, x, value)) == 1:
-            lifted = typed | {x: sizes.pop()}
-            if all(is_generally_zero(substitute(rate, lifted)) for rate in rates.values()):
-                typed = lifted
+            symbolic = typed | {x: sizes.pop()}
+            if all(is_generally_zero(substitute(rate, symbolic)) for rate in rates.values()):
+                typed = symbolic
     return {**plan, "at": {x.name: value for x, value in typed.items()}}
 
 

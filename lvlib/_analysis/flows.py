@@ -64,7 +64,7 @@ def flows(
     """The terms of `rate`. Their denominators are positive at the values `near`."""
     names: dict[sympy.Expr, sympy.Symbol] = {}
     fraction = masked(rate, names)
-    if max(_sizes(fraction)) > MOST_TERMS:
+    if max(_term_counts(fraction)) > MOST_TERMS:
         raise AnalysisError(
             "too many terms to pick out new infections; name them in new_infections"
         )
@@ -74,7 +74,7 @@ def flows(
     ]
     fractions = field(symbols, sympy.QQ)[0]
     whole = fractions.from_expr(fraction)
-    moving = [i for i, s in enumerate(symbols) if meanings.get(s, s).has(*states)]
+    with_states = [i for i, s in enumerate(symbols) if meanings.get(s, s).has(*states)]
 
     def plain(polynomial: Any) -> sympy.Expr:
         return polynomial.as_expr().xreplace(meanings)
@@ -85,9 +85,9 @@ def flows(
 
     found = []
     divisors = positive_factors(whole.denom)
-    for group in _by_parameter(whole, moving):
-        for top, bottom in _terms(group, whole.denom, divisors):
-            term = plain(top) / sympy.Mul(*map(plain, bottom))
+    for group in _by_parameter(whole, with_states):
+        for numerator, denominator in _terms(group, whole.denom, divisors):
+            term = plain(numerator) / sympy.Mul(*map(plain, denominator))
             found.append(Flow(*term.as_independent(*states, as_Add=False)))
     return found
 
@@ -95,69 +95,73 @@ def flows(
 def pieces(rate: sympy.Expr, states: Collection[sympy.Symbol]) -> list[Flow]:
     """The terms of `rate` as it is spelled, with the brackets that hold states multiplied out."""
 
-    def opened(expr: sympy.Expr) -> list[sympy.Expr]:
+    def expanded(expr: sympy.Expr) -> list[sympy.Expr]:
         if expr.is_Add and expr.has(*states):
-            return [piece for term in expr.args for piece in opened(term)]
+            return [piece for term in expr.args for piece in expanded(term)]
         if not expr.is_Mul:
             return [expr]
-        return [sympy.Mul(*chosen) for chosen in product(*map(opened, expr.args))]
+        return [sympy.Mul(*chosen) for chosen in product(*map(expanded, expr.args))]
 
-    return [Flow(*term.as_independent(*states, as_Add=False)) for term in opened(rate)]
+    return [Flow(*term.as_independent(*states, as_Add=False)) for term in expanded(rate)]
 
 
-def _sizes(expr: sympy.Expr) -> tuple[int, int]:
+def _term_counts(expr: sympy.Expr) -> tuple[int, int]:
     """Bounds on the terms above and below the line, once `expr` is one fraction."""
     if expr.is_Pow:
         power = abs(int(expr.exp))
-        top, bottom = (math.comb(min(n, MOST_TERMS) + power - 1, power) for n in _sizes(expr.base))
-        return (top, bottom) if expr.exp > 0 else (bottom, top)
+        numerator, denominator = (
+            math.comb(min(n, MOST_TERMS) + power - 1, power) for n in _term_counts(expr.base)
+        )
+        return (numerator, denominator) if expr.exp > 0 else (denominator, numerator)
     if not expr.args:
         return 1, 1
-    tops, bottoms = zip(*map(_sizes, expr.args), strict=True)
+    numerators, denominators = zip(*map(_term_counts, expr.args), strict=True)
     if expr.is_Mul:
-        return math.prod(tops), math.prod(bottoms)
+        return math.prod(numerators), math.prod(denominators)
     below = {
         factor for term in expr.args for factor in sympy.Mul.make_args(term.as_numer_denom()[1])
     }
-    bottom = math.prod(_sizes(factor)[0] for factor in below) if max(bottoms) > 1 else 1
-    return sum(tops) * bottom, bottom
+    denominator = (
+        math.prod(_term_counts(factor)[0] for factor in below) if max(denominators) > 1 else 1
+    )
+    return sum(numerators) * denominator, denominator
 
 
-def _by_parameter(fraction: Any, moving: list[int]) -> list[Any]:
+def _by_parameter(fraction: Any, with_states: list[int]) -> list[Any]:
     """The numerator in parts, one for each product of the parameters that are only in it."""
     degrees = fraction.denom.degrees()
-    outside = [i for i, degree in enumerate(degrees) if not degree and i not in moving]
+    outside = [i for i, degree in enumerate(degrees) if not degree and i not in with_states]
     groups: dict[tuple[int, ...], dict[Any, Any]] = defaultdict(dict)
     for powers, number in fraction.numer.items():
         groups[tuple(powers[i] for i in outside)][powers] = number
     return [fraction.numer.ring(group) for group in groups.values()]
 
 
-def _terms(top: Any, bottom: Any, factors: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
-    """top/bottom as single terms over some of the `factors` of `bottom`.
+def _terms(numerator: Any, denominator: Any, factors: list[Any]) -> Iterator[tuple[Any, list[Any]]]:
+    """numerator/denominator as single terms over some of the `factors` of `denominator`.
 
     A flow with a shorter denominator comes off first, as I does from (S·I - I - I²)/(1 + I).
     """
-    ring = top.ring
+    ring = numerator.ring
     left: list[Any] = []
-    top = top * math.prod(factors, start=ring.one).LC / bottom.LC
+    numerator = numerator * math.prod(factors, start=ring.one).LC / denominator.LC
     for factor in factors:
-        quotient, remainder = divmod(top, factor)
-        top, left = (top, [*left, factor]) if remainder else (quotient, left)
+        quotient, remainder = divmod(numerator, factor)
+        numerator, left = (numerator, [*left, factor]) if remainder else (quotient, left)
     sums = [factor for factor in left if len(factor) > 1][:6]
     for count in range(len(sums), 0, -1):
         for chosen in combinations(sums, count):
             common = math.prod(chosen, start=ring.one)
-            if term := _multiple(top, common, count == len(sums)):
+            if term := _multiple(numerator, common, count == len(sums)):
                 below = math.prod(left, start=ring.one)
-                for part in (term * common, top - term * common):
+                for part in (term * common, numerator - term * common):
                     yield from _terms(part, below, left)
                 return
-    yield from ((ring({powers: number}), left) for powers, number in top.items())
+    yield from ((ring({powers: number}), left) for powers, number in numerator.items())
 
 
-def _multiple(top: Any, common: Any, is_whole: bool) -> Any:
-    """A term whose product with `common` is best taken out of `top`, or None.
+def _multiple(numerator: Any, common: Any, is_whole: bool) -> Any:
+    """A term whose product with `common` is best taken out of `numerator`, or None.
 
     It must leave fewer terms, and a loss fewer losses. If `common` is the whole denominator, a gain
     must be there in full: no linear gain is taken from (S + V/2)·I/(S + V).
@@ -166,14 +170,14 @@ def _multiple(top: Any, common: Any, is_whole: bool) -> Any:
     def cost(polynomial: Any) -> tuple[int, int]:
         return sum(number < 0 for number in polynomial.values()), len(polynomial)
 
-    ring, (losses, size) = top.ring, cost(top)
+    ring, (losses, size) = numerator.ring, cost(numerator)
     options = {
         ring({powers: number / unit})
-        for above, number in (top.items() if size <= 200 else ())
+        for above, number in (numerator.items() if size <= 200 else ())
         for below, unit in common.items()
         if unit > 0 and (powers := ring.monomial_div(above, below)) is not None
     }
-    costs = {term: cost(top - term * common) for term in options}
+    costs = {term: cost(numerator - term * common) for term in options}
 
     def helps(term: Any) -> bool:
         fewer, terms = costs[term]
@@ -183,6 +187,6 @@ def _multiple(top: Any, common: Any, is_whole: bool) -> Any:
 
     def rank(term: Any) -> tuple[Any, ...]:
         """-I/(1 + I) is what is left, rather than I²/(1 + I) with a larger linear loss."""
-        return costs[term][1], max((top - term * common).degrees()), costs[term][0], -term.LC
+        return costs[term][1], max((numerator - term * common).degrees()), costs[term][0], -term.LC
 
     return min(filter(helps, costs), key=rank, default=None)

@@ -10,7 +10,7 @@ from .._model import Model, derivative
 from .flows import Flow, flows, pieces
 from .values import approximate, at_params, evaluate
 
-FEW = 1e-6  # of each infected state, where the sign of a flow is read
+SMALL_INFECTION = 1e-6  # of each infected state, where the sign of a flow is read
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def infection_terms(
     In lowest terms, 0.5·I·(1 - I) - 0.25·I has no recovery left. Only where infection and
     recovery cancel so, or lowest terms give no R0, does the spelling count.
     """
-    balance = _Balance(model, infected, point)
+    balance = _FlowBalance(model, infected, point)
     terms = [term for state in infected for term in balance.terms(state)]
     if not any(term.counted for term in terms):
         terms = [Term(term.state, term.expr, counted=True) for term in terms]
@@ -48,7 +48,7 @@ def infection_terms(
     return typed if balance.gives_r0(typed) else terms
 
 
-class _Balance:
+class _FlowBalance:
     """The gains and losses of every state."""
 
     def __init__(
@@ -58,11 +58,11 @@ class _Balance:
         self.infected = {sympy.Symbol(state) for state in infected}
         self.healthy = set(point) - self.infected
         sizes = {x.name: approximate(at_params(model, value)).real for x, value in point.items()}
-        self.without = {name: value or 0.37 for name, value in model.params.items()}
-        self.without |= {name: size if abs(size) > 0 else 0.37 for name, size in sizes.items()}
-        self.near = self.without | dict.fromkeys(infected, FEW)
-        self.without |= dict.fromkeys(infected, 0.0)
-        self.point = self.without | {name: 0.0 for name, size in sizes.items() if size == 0}
+        self.uninfected = {name: value or 0.37 for name, value in model.params.items()}
+        self.uninfected |= {name: size if abs(size) > 0 else 0.37 for name, size in sizes.items()}
+        self.near = self.uninfected | dict.fromkeys(infected, SMALL_INFECTION)
+        self.uninfected |= dict.fromkeys(infected, 0.0)
+        self.point = self.uninfected | {name: 0.0 for name, size in sizes.items() if size == 0}
         self.gains: dict[sympy.Symbol, list[Flow]] = {}
         self.losses: dict[sympy.Symbol, list[Flow]] = {}
         for x in point:
@@ -72,7 +72,7 @@ class _Balance:
 
     def _is_gain(self, flow: Flow) -> bool:
         """Whether it rises as the infected appear. One that is zero, like (1 - u)·β, counts."""
-        value, before = (evaluate(flow.expr, at)[0] for at in (self.near, self.without))
+        value, before = (evaluate(flow.expr, at)[0] for at in (self.near, self.uninfected))
         return not (value - before if abs(value - before) > 0 else value) < 0
 
     def terms(self, state: str) -> list[Term]:
@@ -85,11 +85,13 @@ class _Balance:
             counted = not gain.is_linear or any(not cut.is_linear for cut in cuts)
             if not counted and self._is_lost(gain, self.infected - {x}, related=True):
                 continue
-            if counted and gain.is_linear and self._is_returned(cuts, self.infected - {x}):
+            if counted and gain.is_linear and self._is_gained(cuts, self.infected - {x}):
                 continue
             expr = sympy.Add(gain.expr, *(cut.expr for cut in cuts if cut in losses))
             losses = [loss for loss in losses if loss not in cuts]
-            doubtful = gain.is_linear and (not counted or any(map(self._is_taken, contacts)))
+            doubtful = gain.is_linear and (
+                not counted or any(map(self._depletes_healthy, contacts))
+            )
             found.append(Term(state, expr, counted, doubtful))
         for loss in losses:
             if any(gain.shape == loss.shape for gain in contacts):
@@ -162,7 +164,7 @@ class _Balance:
             for loss in self.losses[x]
         )
 
-    def _is_returned(self, losses: list[Flow], states: set[sympy.Symbol]) -> bool:
+    def _is_gained(self, losses: list[Flow], states: set[sympy.Symbol]) -> bool:
         return any(
             gain.shape == loss.shape and gain.is_related(loss)
             for loss in losses
@@ -171,13 +173,13 @@ class _Balance:
             if not loss.is_linear
         )
 
-    def _is_taken(self, gain: Flow) -> bool:
+    def _depletes_healthy(self, gain: Flow) -> bool:
         """Whether a healthy state that takes part in the flow loses by it."""
         return self._is_lost(gain, self.healthy & gain.carriers)
 
     def _is_transfer(self, gain: Flow, x: sympy.Symbol) -> bool:
         """Whether a nonlinear gain only moves, in whole or part, those who are infected already."""
-        if gain.is_linear or self._is_taken(gain):
+        if gain.is_linear or self._depletes_healthy(gain):
             return False
         return self._is_lost(gain, self.infected - {x}, related=bool(gain.carriers & self.healthy))
 
@@ -188,7 +190,7 @@ class _Balance:
         if not loss.carriers >= gain.carriers:
             return False
         spared = self.healthy & gain.carriers
-        return loss.is_related(gain) or self._is_returned([loss], spared)
+        return loss.is_related(gain) or self._is_gained([loss], spared)
 
 
 def _merged(found: list[Flow]) -> list[Flow]:

@@ -139,16 +139,18 @@ def _unmet_conditions(
         yield "it was taken at a point that is not an equilibrium"
         return
     matrix, scales = slopes(model, point)
-    sick = [model.states.index(state) for state in infected]
-    well = [i for i in range(len(matrix)) if i not in sick]
-    for j in well:
-        if fed := [model.states[i] for i in sick if abs(matrix[i, j]) > ROUNDING * scales[i, j]]:
+    infected_rows = [model.states.index(state) for state in infected]
+    other_rows = [i for i in range(len(matrix)) if i not in infected_rows]
+    for j in other_rows:
+        if fed := [
+            model.states[i] for i in infected_rows if abs(matrix[i, j]) > ROUNDING * scales[i, j]
+        ]:
             yield f"{model.states[j]} is not listed as infected, yet it feeds {', '.join(fed)}"
     for i, j in np.argwhere(V > 0):
         if i != j:
             yield f"V is not an M-matrix, as more {infected[j]} lowers the rate of {infected[i]}"
-    block = np.ix_(well, well)
-    if well and np.isfinite(matrix[block] + scales[block]).all():
+    block = np.ix_(other_rows, other_rows)
+    if other_rows and np.isfinite(matrix[block] + scales[block]).all():
         growth = spectrum(matrix[block], ROUNDING * scales[block])[0][0].real
         if growth > 0:
             yield f"even without infection the point is unstable, with growth rate {growth:.4g}"
@@ -221,8 +223,10 @@ def _terms(
     model: Model, infected: list[str], at: Any, named: Mapping[str, Any] | None
 ) -> list[Term]:
     point = resolved(symbolic_point(model, at))
-    if sick := [state for state in infected if at_params(model, point[sympy.Symbol(state)]) != 0]:
-        raise AnalysisError(f"the point is not disease-free: {sick[0]} must be 0")
+    if nonzero := [
+        state for state in infected if at_params(model, point[sympy.Symbol(state)]) != 0
+    ]:
+        raise AnalysisError(f"the point is not disease-free: {nonzero[0]} must be 0")
     if named is not None:
         check_names(named, infected, "infected state")
         return [Term(state, expression(model, term), True) for state, term in named.items()]

@@ -68,10 +68,10 @@ class Paper:
         """Whether the file speaks anywhere of an order other than 1."""
         orders = {*self.orders, *(claim.order for claim in self.printed)}
         orders |= {order for run in self.model.runs for order in run.orders}
-        fitting = self.fit.fitting if self.fit else {"order": 1, "free": ()}
+        fitting = self.fit.fitting if self.fit else {}
         return (
-            orders | {fitting["order"]} != {1}
-            or "order" in fitting["free"]
+            orders | {fitting.get("order", 1)} != {1}
+            or "order" in fitting.get("free", ())
             or bool(self.order_parameter)
             or any(claim.topic == "critical_order" for claim in self.printed)
         )
