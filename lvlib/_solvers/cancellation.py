@@ -29,11 +29,11 @@ class tanhp1(sympy.Function):
     """tanh(x) + 1"""
 
 
-def uncancelled(e: sympy.Expr) -> sympy.Expr:
+def without_cancellation(e: sympy.Expr) -> sympy.Expr:
     """`e`, written with the functions above wherever they fit."""
     if not e.has(sympy.exp, sympy.log, sympy.tanh) and not any(map(_near_one, e.atoms(sympy.Pow))):
         return e
-    return e.replace(lambda node: node.is_Add or isinstance(node, sympy.log), _uncancel)
+    return e.replace(lambda node: node.is_Add or isinstance(node, sympy.log), _rewrite)
 
 
 def _holds_one(e: sympy.Expr) -> bool:
@@ -44,7 +44,7 @@ def _near_one(e: sympy.Expr) -> bool:
     return bool(e.is_Pow and _holds_one(e.base) and not (e.exp.is_Integer and e.exp > 0))
 
 
-def _uncancel(e: sympy.Expr) -> sympy.Expr:
+def _rewrite(e: sympy.Expr) -> sympy.Expr:
     if isinstance(e, sympy.log):
         return log1p(e.args[0] - 1) if _holds_one(e.args[0]) else e
     for term in e.args:
@@ -56,7 +56,7 @@ def _uncancel(e: sympy.Expr) -> sympy.Expr:
                     if (other := rest * partner) in e.args:
                         others = (x for x in e.args if x not in (term, other))
                         total = sympy.Add(*others, rest * joined)
-                        return _uncancel(total) if total.is_Add else total
+                        return _rewrite(total) if total.is_Add else total
     return e
 
 

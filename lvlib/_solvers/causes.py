@@ -7,13 +7,13 @@ import numpy as np
 import sympy
 
 from .._model import step
-from .cancellation import uncancelled
+from .cancellation import without_cancellation
 from .kernels.tables import Array
 from .point import PointFunction
 from .problem import Problem
 from .solution import Curve
 
-_MOST_EXAMINED = 10  # states, since SymPy's arithmetic is slow
+_MAX_EXAMINED = 10  # states, since SymPy's arithmetic is slow
 
 
 def too_many_steps(problem: Problem, limit: int) -> str:
@@ -53,11 +53,11 @@ def cancellation(problem: Problem, curve: Curve) -> str:
     model, (times, values) = problem.model, curve.grid()
     peaks = np.maximum.accumulate(np.abs(values), axis=1)
     depths = np.divide(np.abs(values), peaks, out=np.ones_like(peaks), where=peaks > 0)
-    for i in np.flatnonzero(depths.min(axis=1) < 1e-12)[:_MOST_EXAMINED]:
+    for i in np.flatnonzero(depths.min(axis=1) < 1e-12)[:_MAX_EXAMINED]:
         k, state = depths[i].argmin(), model.states[i]
         point, equation = _point(problem, times[k], values[:, k]), model.equations[state]
         for total in sorted(equation.atoms(sympy.Add), key=sympy.count_ops):  # inner ones first
-            if total.has(step) or uncancelled(total) != total:
+            if total.has(step) or without_cancellation(total) != total:
                 continue
             with suppress(TypeError, ValueError):  # it is not a real number
                 terms = [float(term.xreplace(point)) for term in total.args]

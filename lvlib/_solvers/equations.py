@@ -9,14 +9,14 @@ import numpy as np
 import sympy
 
 from .._model import Model, System, step, system_of
-from .cancellation import uncancelled
+from .cancellation import without_cancellation
 from .kernels.codegen import Function, Inputs, Store, Value, Writer
 from .kernels.work import FACTORED, PLAIN, Setup
-from .overflow import tamed
+from .overflow import without_overflow
 from .switches import Timing, at_zero, denominators, gated, singular_parts, ungated
 
 
-class Watch(NamedTuple):
+class Events(NamedTuple):
     """The code of the functions whose zeros are stops, and their number."""
 
     address: int
@@ -54,7 +54,7 @@ class Code:
             smooth = [self._timing.held(e, moment) for e in self._switched]
         # Whether anything but a step depends on the time
         self.forced = self._timed and sympy.Tuple(*smooth).has(self.time, *clocks)
-        self._smooth = [uncancelled(tamed(e)) for e in smooth]
+        self._smooth = [without_cancellation(without_overflow(e)) for e in smooth]
         if self.forced:
             smooth, self._smooth = (
                 list(map(self._timing.guarded, x)) for x in (smooth, self._smooth)
@@ -95,8 +95,8 @@ class Code:
 
         def results(w: Writer) -> Iterable[Store]:
             w.compensated = True
-            lasting = [e for e in self._divisors if not isinstance(e, gated)]
-            return enumerate([*map(w.value, self._reduced), w.signs(lasting)])
+            always = [e for e in self._divisors if not isinstance(e, gated)]
+            return enumerate([*map(w.value, self._reduced), w.signs(always)])
 
         return self._compile(results, vector=True)
 
@@ -116,21 +116,26 @@ class Code:
         return self._compile(entries, vector=True)
 
     @cached_property
-    def jumps(self) -> Watch:
+    def jumps(self) -> Events:
         """For the times at which the equations jump."""
-        return self._watch(self._timing.jumps(self._switched) if self._timed else [])
+        return self._events(self._timing.jumps(self._switched) if self._timed else [])
 
     @cached_property
-    def landmarks(self) -> Watch:
+    def breakpoints(self) -> Events:
         """For those times, and all others at which they are known to turn sharply."""
-        return self._watch(self._timing.landmarks(self._switched) if self._timed else [])
+        return self._events(self._timing.breakpoints(self._switched) if self._timed else [])
 
-    def _watch(self, functions: Sequence[sympy.Expr]) -> Watch:
+    @cached_property
+    def addresses(self) -> tuple[int, int, int, int]:
+        """All that the default method calls."""
+        return self.slopes, self.jacobian, *self.breakpoints
+
+    def _events(self, functions: Sequence[sympy.Expr]) -> Events:
         def results(w: Writer) -> Iterable[Store]:
             pairs = [part for e in functions for part in (w.value(e), w.rounding(e, timed=True))]
-            return enumerate([w.value(self._timing.turning_rate(functions)), *pairs])
+            return enumerate([w.value(self._timing.angular_frequency(functions)), *pairs])
 
-        return Watch(self._compile(results) if functions else 0, len(functions))
+        return Events(self._compile(results) if functions else 0, len(functions))
 
     def _compile(self, results: Callable[[Writer], Iterable[Store]], vector: bool = False) -> int:
         self._functions.append(function := Function(self._inputs, results, vector))

@@ -2,17 +2,17 @@
 
 import sympy
 
-from .cancellation import expm1, uncancelled
+from .cancellation import expm1, without_cancellation
 
 
-def tamed(e: sympy.Expr) -> sympy.Expr:
+def without_overflow(e: sympy.Expr) -> sympy.Expr:
     """`e`, with the largest exponential taken out of each sum that divides or is in a logarithm."""
     if not e.has(sympy.exp) and not any(power.base.is_number for power in e.atoms(sympy.Pow)):
         return e
-    return e.replace(lambda node: node.is_Mul or isinstance(node, sympy.log), _tame)
+    return e.replace(lambda node: node.is_Mul or isinstance(node, sympy.log), _rescale)
 
 
-def _tame(e: sympy.Expr) -> sympy.Expr:
+def _rescale(e: sympy.Expr) -> sympy.Expr:
     if isinstance(e, sympy.log):
         rest, exponent = _split(e.args[0])
         return e if exponent == 0 else sympy.log(rest) + exponent
@@ -37,7 +37,7 @@ def _split(e: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
         if isinstance(e, expm1):
             top = sympy.Max(e.args[0], 0, evaluate=False)
             return expm1(e.args[0] - top) - expm1(-top), top
-        if e.is_Add and not (careful := uncancelled(e)).is_Add and careful.has(expm1):
+        if e.is_Add and not (careful := without_cancellation(e)).is_Add and careful.has(expm1):
             return _split(careful)
         if e.is_Mul or e.is_Add:
             rests, exponents = zip(*map(_split, e.args), strict=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .causes import diagnose, pole
 from .equations import code_for
-from .kernels.adams import FASTEST, FINE, GAP, ORDER, PEAK, Y0, advance, prepare
+from .kernels.adams import CORRECTION, FASTEST, OK, ORDER, PEAK, Y0, advance, prepare
 from .kernels.lanes import WIDTH
 from .kernels.tables import SLOWEST, SPACING, Array
 from .problem import Problem
@@ -51,20 +51,24 @@ def solve_pece(problem: Problem) -> Curve:
     prepare(step, modes, states)
     setup = problem.setup(code)
     jumps = np.array(list(problem.jumps(code))) - problem.start
-    status, done = FINE, -1
-    while status == FINE and done < count:  # in pieces, so that Ctrl-C works
+    status, done = OK, -1
+    while status == OK and done < count:  # in pieces, so that Ctrl-C works
         last = min(count, done + 500_000 // d)
         status, done = advance(
             code.point, setup, step, jumps, modes, states, scratch, y, done + 1, last
         )
     kept = max(done, 0) + 1
     curve = _Polygon(np.linspace(problem.start, problem.end, count + 1)[:kept], y[:kept].T)
-    if status != FINE:
+    if status != OK:
         cause = pole(code.denominators[status]) if status >= 0 else diagnose(problem, curve, True)
         raise failure(problem, curve, f"{cause}, or else the step {step:g} is too long")
-    for name, gap, peak in zip(problem.model.states, states[:, GAP], states[:, PEAK], strict=True):
-        if gap > 0.2 * peak:
-            message = f"the step {step:g} is too long for pece: it corrected {name} by {gap:.3g}"
+    for name, correction, peak in zip(
+        problem.model.states, states[:, CORRECTION], states[:, PEAK], strict=True
+    ):
+        if correction > 0.2 * peak:
+            message = (
+                f"the step {step:g} is too long for pece: it corrected {name} by {correction:.3g}"
+            )
             curve.warning = f"{message} at once, so the curve is not to be trusted"
             break
     return curve

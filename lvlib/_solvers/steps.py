@@ -10,10 +10,10 @@ from .equations import Code, code_for
 from .kernels.controller import LONG_RUN
 from .kernels.dense import interpolate, unpack
 from .kernels.lanes import WIDTH
+from .kernels.monitor import FALL
 from .kernels.newton import TINY
-from .kernels.stepper import DOUBTFUL, FINISHED, RUNNING, advance, advance_many
+from .kernels.stepper import FINISHED, NEEDS_CHECK, RUNNING, advance, advance_many
 from .kernels.stops import scratch_length
-from .kernels.survey import FALL
 from .kernels.tables import Array
 from .kernels.work import LOGARITHMIC, Progress, Setup, Step, memory_length
 from .problem import Problem
@@ -24,7 +24,7 @@ _UNGUIDED = np.empty((0, 0))
 
 class Difference(NamedTuple):
     share: float  # the largest relative difference between two runs
-    swamped: int | None  # a state in which they differ much, though only by the others' rounding
+    dominated: int | None  # a state whose difference is large, but only the others' rounding error
 
 
 class Steps(Curve):
@@ -36,7 +36,7 @@ class Steps(Curve):
 
     @property
     def finished(self) -> bool:
-        return self.status in (FINISHED, DOUBTFUL)
+        return self.status in (FINISHED, NEEDS_CHECK)
 
     def grid(self) -> tuple[Array, Array]:
         times = np.empty(WIDTH * self.steps + 1)
@@ -60,11 +60,8 @@ class Steps(Curve):
     def mesh(self) -> Array:
         """The records, as if of a model with no states."""
         mesh, steps = Step(np.empty((self.steps, Step.length(0))), 0), Step(self.records, self.size)
-        mesh.origin[:], mesh.offset[:], mesh.duration[:] = (
-            steps.origin,
-            steps.offset,
-            steps.duration,
-        )
+        mesh.origin[:], mesh.offset[:] = steps.origin, steps.offset
+        mesh.duration[:] = steps.duration
         return np.asarray(mesh.memory)
 
     def difference(self, other: "Steps", forced: bool) -> Difference:
@@ -85,51 +82,47 @@ class Steps(Curve):
         shares = gap / np.where(logarithmic, 1.0, sizes + floor)
         worst = shares.argmax(axis=0), np.arange(self.size)
         rounding = 1e-13 * np.where(logarithmic, np.abs(setup.y0), setup.peak).max()
-        swamped = (shares[worst] > 1e-3 * shares.max()) & (gap[worst] < rounding) & ~logarithmic
-        swamped &= sizes[worst] < FALL * setup.peak
-        return Difference(float(shares.max()), int(swamped.argmax()) if swamped.any() else None)
+        dominated = (shares[worst] > 1e-3 * shares.max()) & (gap[worst] < rounding) & ~logarithmic
+        dominated &= sizes[worst] < FALL * setup.peak
+        return Difference(float(shares.max()), int(dominated.argmax()) if dominated.any() else None)
 
 
 @cache
-def _lengths(size: int, watched: int) -> tuple[int, int, int]:
+def _lengths(size: int, event_count: int) -> tuple[int, int, int]:
     """The floats in the kernel's memory and in a record, and the most steps for one call of it.
 
     It returns to Python so often, some tenths of a second, so that Ctrl-C works.
     """
     most = max(1, min(20_000, 3_000_000 // size**3))
-    return memory_length(size) + scratch_length(watched), Step.length(size), most
+    return memory_length(size) + scratch_length(event_count), Step.length(size), most
 
 
 def take_steps(
-    problem: Problem, code: Code, tighter: float = 1, guide: Steps | None = None
+    problem: Problem, code: Code, tighter: float = 1, guide: Steps | None = None, cut: bool = True
 ) -> Steps:
-    """Run to the end, or as far as possible. No step is much longer than the `guide`'s was."""
-    size, (watch, watched) = len(problem.y0), code.landmarks
-    room, width, most = _lengths(size, watched)
+    """Run to the end, or as far as possible. No step is much longer than the `guide`'s was.
+
+    With `cut`, stiff steps are cut into substeps where that is cheaper, if the step limit allows.
+    """
+    size = len(problem.y0)
+    room, width, most = _lengths(size, code.breakpoints.functions)
     setup, memory = problem.setup(code, tighter), np.empty(room)
+    if not cut:
+        Setup(setup, size).whole_steps[...] = 1
     earlier = _UNGUIDED if guide is None else guide.mesh()
     limit, chunks, taken, status = problem.step_limit(width), [], 0, RUNNING
     while status == RUNNING and taken < limit:
         chunk = np.empty((min(max(taken, 100), most, limit - taken), width))
-        status, count = advance(
-            code.slopes,
-            code.jacobian,
-            watch,
-            watched,
-            size,
-            setup,
-            memory,
-            earlier,
-            chunk,
-            not taken,
-        )
+        status, count = advance(code.addresses, size, setup, memory, earlier, chunk)
         chunks.append(chunk[:count])
         taken += count
     records = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
     steps = Steps(size, setup, records, problem.end, status)
     if status != FINISHED:
         progress = Progress(memory, size)
-        steps.long = progress.doubt > LONG_RUN
+        if status == RUNNING and progress.substep > 0:
+            return take_steps(problem, code, tighter, guide, cut=False)
+        steps.long = progress.error_sum > LONG_RUN
         steps.end = problem.end if steps.finished else float(progress.origin + progress.now)
     return steps
 
@@ -137,42 +130,21 @@ def take_steps(
 def solve_batch(problem: Problem, y0: Array, params: Array, orders: Array, times: Array) -> Array:
     """Solve many variants of one problem, in one call that frees the GIL.
 
-    Parameters
-    ----------
-    problem : Problem
-        What the runs share: the equations, span, tolerances and `max_steps`.
-    y0, params, orders : ndarray
-        [run, state], [run, parameter] and [run, state]. Their values are not checked.
-    times : ndarray
-        Times within the span.
-
-    Returns
-    -------
-    ndarray
-        [run, state, time]. A run that fails, is long or needs a check is NaN: give it to `solve`.
+    The runs share the equations, span, tolerances and `max_steps` of `problem`. Each has a row of
+    `y0`, `params` and `orders`, whose values are not checked. `times` must lie within the span.
+    The result is [run, state, time]. A run that fails, is long or needs a check is NaN: give it to
+    `solve`.
     """
     code, size = code_for(problem.model), len(problem.y0)
-    y0, params, orders, times = (np.array(a, float, order="C") for a in (y0, params, orders, times))
-    runs = len(y0)
-    if not (y0.shape == orders.shape == (runs, size) and params.shape == (runs, len(code.params))):
+    runs, place = len(y0), code.places
+    shapes = [np.shape(values) for values in (y0, params, orders)]
+    if shapes != [(runs, size), (runs, len(code.params)), (runs, size)]:
         raise ValueError("give each run a row of initial values, of parameters and of orders")
-    setup, (watch, watched) = problem.setup(code), code.landmarks
-    room, width, most = _lengths(size, watched)
-    space = np.empty(len(setup) + room)
-    records = np.empty((min(1000, most, problem.step_limit(width)), width))
-    out = np.empty((runs, size, len(times)))
-    advance_many(
-        code.slopes,
-        code.jacobian,
-        watch,
-        watched,
-        setup,
-        y0,
-        params,
-        orders,
-        space,
-        records,
-        times,
-        out,
-    )
+    setups = problem.setup(code)[None].repeat(runs, axis=0)
+    for name, values in ("y0", y0), ("params", params), ("order", orders):
+        setups[:, place[name]] = values
+    room, width, most = _lengths(size, code.breakpoints.functions)
+    records = np.empty((min(1000, 5 * most, problem.step_limit(width)), width))
+    out = np.full((runs, size, len(times)), np.nan)
+    advance_many(code.addresses, setups, np.empty(room), records, np.array(times, float), out)
     return out

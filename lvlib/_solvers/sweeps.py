@@ -31,7 +31,7 @@ Map = Callable[..., Iterable[Any]]
 class _Batch(NamedTuple):
     values: Array  # [member, state, time]
     errors: list[str | None]  # each member's failure or warning
-    doubts: list[str]  # the warnings alone
+    warned: list[str]  # the warnings alone
 
 
 def sweep(
@@ -113,9 +113,9 @@ def sweep(
         for result in mapper(partial(_solve_batch, problem, method, times), batches):
             results.append(result.result() if hasattr(result, "result") else result)  # a future
             bar.update(len(results[-1].errors))
-    if doubts := [doubt for result in results for doubt in result.doubts]:
-        message = f"{len(doubts)} of {count} members are marked in the column 'error'; the first"
-        warnings.warn(f"{message}: {doubts[0]}", RuntimeWarning, stacklevel=2)
+    if warned := [text for result in results for text in result.warned]:
+        message = f"{len(warned)} of {count} members are marked in the column 'error'; the first"
+        warnings.warn(f"{message}: {warned[0]}", RuntimeWarning, stacklevel=2)
     return _table(problem, listed, columns, times, results)
 
 
@@ -188,7 +188,7 @@ def _mapper(workers: int | Map) -> Iterator[Map]:
 def _solve_batch(base: Problem, method: str | None, times: Array, members: list[Member]) -> _Batch:
     values = np.full((len(members), len(base.y0), len(times)), np.nan)
     errors: list[str | None] = [None] * len(members)
-    problems, doubts = {}, []
+    problems, warned = {}, []
     for k, member in enumerate(members):
         try:
             problems[k] = base.varied(member)
@@ -203,11 +203,11 @@ def _solve_batch(base: Problem, method: str | None, times: Array, members: list[
             if k in problems:
                 curve = integrate(problems[k], method)
                 values[k], errors[k] = curve.at(times), curve.warning or None
-                doubts += [curve.warning] if curve.warning else []
+                warned += [curve.warning] if curve.warning else []
         except SolverError as error:
             errors[k], reached = str(error), times <= error.time
             values[k][:, reached] = error.solution(times[reached])
-    return _Batch(values, errors, doubts)
+    return _Batch(values, errors, warned)
 
 
 def _label(order: Any, base: Problem) -> Any:

@@ -152,7 +152,7 @@ class Timing:
         """Functions of time whose zeros include every jump of the equations."""
         return self._with_extrema(s.args[0] for s in sympy.Tuple(*equations).atoms(step))
 
-    def landmarks(self, equations: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    def breakpoints(self, equations: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         """Functions of time whose zeros include every jump, and the middle of every sharp turn."""
         nodes = sympy.Tuple(*equations).atoms(sympy.Function, sympy.Pow, *_KINKS)
         found = self._with_extrema(x for node in nodes for x in _arguments(node))
@@ -173,7 +173,7 @@ class Timing:
             if self.is_timed(base) and not isinstance(base, sympy.exp | step | sympy.Heaviside):
                 yield base.args[0] if isinstance(base, sympy.sign | sympy.Abs) else base
 
-    def turning_rate(self, functions: Sequence[sympy.Expr]) -> sympy.Expr:
+    def angular_frequency(self, functions: Sequence[sympy.Expr]) -> sympy.Expr:
         """How fast the sines and cosines in these functions turn, all together."""
         phases = {wave.args[0] for wave in sympy.Tuple(*functions).atoms(sympy.sin, sympy.cos)}
         return sympy.Add(*(sympy.Abs(derivative(x, self.time), evaluate=False) for x in phases))

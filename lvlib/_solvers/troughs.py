@@ -1,4 +1,4 @@
-"""Pose a problem anew so that states which sank below atol keep their digits.
+"""Reformulate a problem so that states which fell below atol keep their digits.
 
 One class of infected, I' = I g, is integrated as log I. Several that feed one another, such as E
 and I, have no such form alone, but they have it together: write each as M times a share, with the
@@ -21,11 +21,11 @@ from .solution import Curve
 from .switches import at_zero
 
 LARGEST_GROUP = 40  # the shares' Jacobian is dense, and beyond this slow to compile
-MOST_DYING = 12  # so many states are worth that cost even if they show no sign of returning
+MAX_DECAYING = 12  # so many states are worth that cost even if they show no sign of returning
 Groups = tuple[tuple[int, ...], ...]
 
 
-class Posed(NamedTuple):
+class Formulation(NamedTuple):
     """A problem and its code. Each of `groups` adds a last state, which multiplies its members."""
 
     problem: Problem
@@ -58,34 +58,34 @@ class Scaled(Curve):
         return values[:size]
 
 
-def posed_deeper(posed: Posed, found: Setup, default: Array) -> Posed | None:
-    """A better way to pose it, given what a run `found`, if there is one.
+def reformulate(form: Formulation, found: Setup, default: Array) -> Formulation | None:
+    """A better formulation, given what a run `found`, if there is one.
 
     `default` says of each state whether its atol was left to us.
     """
-    problem = posed.problem
-    default = np.append(default, [True] * len(posed.groups)).astype(bool)
+    problem = form.problem
+    default = np.append(default, [True] * len(form.groups)).astype(bool)
     fallen, unstable = found.fallen != 0, found.unstable != 0
     ours = default | (found.atol == 0)
-    sunk = fallen & (ours | unstable) & (found.form == PLAIN) & (found.order == 1)
-    sunk &= found.nonnegative != 0
-    worthwhile = (sunk & unstable).any() or sunk.sum() <= MOST_DYING
-    if worthwhile and (scaled := _scaled(posed, np.flatnonzero(sunk).tolist())):
+    low = fallen & (ours | unstable) & (found.form == PLAIN) & (found.order == 1)
+    low &= found.nonnegative != 0
+    worthwhile = (low & unstable).any() or low.sum() <= MAX_DECAYING
+    if worthwhile and (scaled := _scaled(form, np.flatnonzero(low).tolist())):
         return scaled
     # A state that starts at zero had no size to go by. Now its peak is known.
     atol = np.where(fallen & default & (found.y0 == 0), found.rtol * DEPTH * found.peak, found.atol)
     atol[unstable & (fallen | default)] = 0
     if (atol < found.atol / 100).any():
-        return posed._replace(problem=problem._replace(atol=np.minimum(atol, found.atol).tolist()))
+        return form._replace(problem=problem._replace(atol=np.minimum(atol, found.atol).tolist()))
     return None
 
 
-def _scaled(posed: Posed, sunk: list[int]) -> Posed | None:
-    problem, code = posed.problem, posed.code
+def _scaled(form: Formulation, low: list[int]) -> Formulation | None:
+    problem, code = form.problem, form.code
     values = problem.model.params.values()
     absent = tuple(p for p, value in zip(code.params, values, strict=True) if value == 0)
-    if (key := (tuple(sunk), absent)) not in code.variants:
-        code.variants[key] = _in_shares(code, sunk, absent) if sunk else (code, ())
+    if (key := (tuple(low), absent)) not in code.variants:
+        code.variants[key] = _in_shares(code, low, absent) if low else (code, ())
     variant: Any = code.variants[key]
     code, groups = variant
     if not groups or not all(any(problem.y0[i] for i in group) for group in groups):
@@ -96,17 +96,17 @@ def _scaled(posed: Posed, sunk: list[int]) -> Posed | None:
     problem = problem._replace(
         y0=problem.y0 + ones, orders=problem.orders + ones, atol=atol + ones if atol else None
     )
-    return Posed(problem, code, posed.groups + groups)
+    return Formulation(problem, code, form.groups + groups)
 
 
-def _in_shares(code: Code, sunk: list[int], absent: Sequence[sympy.Symbol]) -> tuple[Code, Groups]:
-    """The equations with each closed group of `sunk` in shares. The `absent` parameters are 0."""
+def _in_shares(code: Code, low: list[int], absent: Sequence[sympy.Symbol]) -> tuple[Code, Groups]:
+    """The equations with each closed group of `low` in shares. The `absent` parameters are 0."""
     states = list(code.states)
     groups: list[tuple[int, ...]] = []
     rhs = [at_zero(e, absent) for e in code.rhs]
     if sympy.Tuple(*rhs).has(sympy.zoo, sympy.nan):  # as from 1/(1 + 1/p), which floats allow
         return code, ()
-    for group in _feeding_one_another(states, rhs, sunk):
+    for group in _strong_components(states, rhs, low):
         scale = sympy.Dummy("scale")
         written = [e.xreplace({states[i]: scale * states[i] for i in group}) for e in rhs]
         slopes: list[Any] = [growth_rate(written[i], scale) for i in group]
@@ -118,15 +118,15 @@ def _in_shares(code: Code, sunk: list[int], absent: Sequence[sympy.Symbol]) -> t
     return (Code(states, code.params, rhs, code.time) if groups else code), tuple(groups)
 
 
-def _feeding_one_another(
-    states: Sequence[sympy.Symbol], rhs: Sequence[sympy.Expr], sunk: list[int]
+def _strong_components(
+    states: Sequence[sympy.Symbol], rhs: Sequence[sympy.Expr], low: list[int]
 ) -> Groups:
-    """The strongly connected sets of `sunk`. One feeds another if it alone makes that one move."""
+    """The strongly connected sets of `low`. One feeds another if it alone makes that one move."""
     edges = [
         (j, i)
-        for i in sunk
-        for j in sunk
-        if rhs[i].has(states[j]) and at_zero(rhs[i], (states[k] for k in sunk if k != j)) != 0
+        for i in low
+        for j in low
+        if rhs[i].has(states[j]) and at_zero(rhs[i], (states[k] for k in low if k != j)) != 0
     ]
-    components = sympy.utilities.iterables.strongly_connected_components((sunk, edges))
+    components = sympy.utilities.iterables.strongly_connected_components((low, edges))
     return tuple(tuple(sorted(component)) for component in components)

@@ -11,10 +11,10 @@ from scipy.special import erfcx
 
 from lvlib import Model, SolverError, solve, sweep
 from lvlib._solvers import pose
-from lvlib._solvers.adaptive import _checked
+from lvlib._solvers.adaptive import _refine
 from lvlib._solvers.equations import code_for
 from lvlib._solvers.steps import take_steps
-from lvlib._solvers.troughs import Posed
+from lvlib._solvers.troughs import Formulation
 
 pytestmark = pytest.mark.filterwarnings("error")
 LOCKDOWN = Model({"y": "h*(step(t - a) - step(t - b)) - y"}, {"h": 3, "a": 2, "b": 2.5})
@@ -207,7 +207,7 @@ def test_a_check_keeps_what_the_first_run_found():
         first = take_steps(problem, code_for(model))
         if abs(first.grid()[1][0, -1] - right) < 1e-6:
             found_at_first += 1
-            finer, doubt = _checked(problem, Posed(problem, code_for(model)), first)
+            finer, doubt = _refine(problem, Formulation(problem, code_for(model)), first)
             assert not doubt and finer.grid()[1][0, -1] == pytest.approx(right, rel=1e-8)
     assert found_at_first > 3
 

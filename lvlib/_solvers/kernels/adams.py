@@ -5,16 +5,16 @@ import math
 from .jit import kernel, routine
 from .lanes import WIDTH, Floats, call, floats, rows, same, total
 from .memory import mode_weights
-from .tables import INTAKE, NODES, ORIGIN, SPACING, Array
+from .tables import MOMENTS, NODES, ORIGIN, SPACING, Array
 from .work import Setup
 
 FASTEST = 14  # a mode faster than exp(FASTEST * SPACING) per step is gone a step later
 # What each state keeps per mode. The past, as the predictor and the corrector sum it; a mode's
-# change per step; and its intake of the slopes at the old and the new end of a step.
+# change per step; and its moments of the slopes at the old and the new end of a step.
 _PREDICTOR, _CORRECTOR, _DECAY, _OLD, _NEW = range(5)
 # What each state keeps besides.
-Y0, ORDER, GAIN, SLOPE, GAP, PEAK = range(6)
-FINE, NOT_FINITE = -2, -1  # otherwise: the index of a denominator that changed sign
+Y0, ORDER, GAIN, SLOPE, CORRECTION, PEAK = range(6)
+OK, NOT_FINITE = -2, -1  # otherwise: the index of a denominator that changed sign
 
 
 @kernel
@@ -24,15 +24,15 @@ def prepare(step: float, modes: Array, states: Array) -> None:
     for i in range(len(modes)):
         order, weights = states[i, ORDER], floats(modes[i, _OLD], 0)
         slowest = math.exp((first - ORIGIN) * SPACING)
-        lasting = mode_weights(order, slowest, 0, count, weights) * step**order
-        modes[i, _OLD, count] = modes[i, _NEW, count] = lasting / 2
+        constant = mode_weights(order, slowest, 0, count, weights) * step**order
+        modes[i, _OLD, count] = modes[i, _NEW, count] = constant / 2
         for j in range(count):
-            modes[i, _DECAY, j] = INTAKE[0, WIDTH, first + j]
+            modes[i, _DECAY, j] = MOMENTS[0, WIDTH, first + j]
             weight = weights[j] * step**order * (1 + modes[i, _DECAY, j])
             modes[i, _OLD, j] = 0.0
             for k in range(WIDTH):
-                modes[i, _OLD, j] += weight * INTAKE[0, k, first + j] * (1 - NODES[k])
-                modes[i, _NEW, j] += weight * INTAKE[0, k, first + j] * NODES[k]
+                modes[i, _OLD, j] += weight * MOMENTS[0, k, first + j] * (1 - NODES[k])
+                modes[i, _NEW, j] += weight * MOMENTS[0, k, first + j] * NODES[k]
         states[i, GAIN] = step**order / math.gamma(order + 2)
 
 
@@ -101,7 +101,7 @@ def advance(
             for i in range(d):
                 slopes = states[i, ORDER] * states[i, SLOPE] + result[i]
                 y[n, i] = past[i] + states[i, GAIN] * slopes
-                states[i, GAP] = max(states[i, GAP], abs(y[n, i] - predicted[i]))
+                states[i, CORRECTION] = max(states[i, CORRECTION], abs(y[n, i] - predicted[i]))
                 states[i, PEAK] = max(states[i, PEAK], abs(y[n, i]))
         onward = result  # the slopes with which the next step begins
         if near:
@@ -134,4 +134,4 @@ def advance(
             local = states[i, GAIN] * (states[i, ORDER] + 1) * onward[i]
             predicted[i] = states[i, Y0] + total(rectangles) + local
             past[i], states[i, SLOPE] = states[i, Y0] + total(trapezoids), onward[i]
-    return FINE, last
+    return OK, last

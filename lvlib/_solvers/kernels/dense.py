@@ -4,7 +4,7 @@ import math
 
 from .jit import kernel, routine
 from .lanes import WIDTH, exp, positive_part, rows, total
-from .survey import near_zero
+from .monitor import near_zero
 from .tables import LAGRANGE_SCALES, NODES, Array
 from .work import LOGARITHMIC, Setup, Step
 

@@ -123,19 +123,11 @@ def _finite(b: ir.IRBuilder, x: ir.Value) -> ir.Value:
     return b.select(b.fcmp_ordered("<", llvm_math(b, "fabs", x), VECTOR(math.inf)), x, VECTOR(0.0))
 
 
-def larger(x: Lanes, y: Lanes) -> Lanes:
-    """The larger of the two, lane by lane."""
-    raise TypeError("only compiled code can call this")
-
-
-_define(larger, (_LanesType, _LanesType), _LANES, _larger)
-
-
-def _unary(takes: Any, gives: Any, emit: Callable[..., Any]) -> Any:
-    def function(value: Any) -> Any:
+def _compiled(takes: tuple[Any, ...], gives: Any, emit: Callable[..., Any]) -> Any:
+    def function(*values: Any) -> Any:
         raise TypeError("only compiled code can call this")
 
-    _define(function, (takes,), gives, emit)
+    _define(function, takes, gives, emit)
     return function
 
 
@@ -163,12 +155,13 @@ _define(
     lambda b, memory, i, x: b.store(x, _row(b, memory, i), align=8) and None,
 )
 
-same = _unary(types.Float, _LANES, spread)
-total = _unary(_LanesType, types.float64, _fold(ir.IRBuilder.fadd))
-largest = _unary(_LanesType, types.float64, _fold(_larger))
-exp = _unary(_LanesType, _LANES, _exp)
-positive_part = _unary(_LanesType, _LANES, lambda b, x: _larger(b, x, VECTOR(0.0)))
-finite_or_zero = _unary(_LanesType, _LANES, _finite)
+larger = _compiled((_LanesType, _LanesType), _LANES, _larger)  # lane by lane
+same = _compiled((types.Float,), _LANES, spread)
+total = _compiled((_LanesType,), types.float64, _fold(ir.IRBuilder.fadd))
+largest = _compiled((_LanesType,), types.float64, _fold(_larger))
+exp = _compiled((_LanesType,), _LANES, _exp)
+positive_part = _compiled((_LanesType,), _LANES, lambda b, x: _larger(b, x, VECTOR(0.0)))
+finite_or_zero = _compiled((_LanesType,), _LANES, _finite)
 
 
 def _view(kind: Any) -> Any:

@@ -13,23 +13,23 @@ from .tables import (
     BY_PARTS_FROM,
     COLUMNS,
     DECAY,
+    DECAYED,
     END_DERIVATIVES,
-    FORGOTTEN,
-    INTAKE,
     LAG_WEIGHTS,
     LAGS,
+    LEVELS,
+    MOMENTS,
     ORIGIN,
     POINTS,
     QUADRATURE,
     RATIOS,
     SLOWEST,
     SPACING,
-    SUBSTEPS,
     TO_LEGENDRE,
 )
 from .work import MODES, OFF_LATTICE, Work
 
-RUNG = SPACING / SUBSTEPS  # the log of the ratio between neighbouring step sizes
+LOG_RATIO = SPACING / LEVELS  # the log of the ratio between neighbouring step sizes
 
 
 @routine
@@ -89,51 +89,51 @@ def local_integrals(w: Work, i: int) -> None:
 
 
 @routine
-def _set_intake(w: Work, x: Lanes) -> None:
-    """What the table INTAKE holds, for eight rising values of x that it does not."""
+def _set_moments(w: Work, x: Lanes) -> None:
+    """What the table MOMENTS holds, for eight rising values of x that it does not."""
     for k in range(WIDTH):
-        w.intake[k] = same(0.0)
+        w.moments[k] = same(0.0)
     if x[0] < BY_PARTS_FROM:
         for p in range(len(LAGS)):
             decay = exp(-LAGS[p] * x)
             for k in range(WIDTH):
-                w.intake[k] += LAG_WEIGHTS[p, k] * decay
+                w.moments[k] += LAG_WEIGHTS[p, k] * decay
     else:
         inverse = 1.0 / x
         for m in range(WIDTH - 1, -1, -1):
             for k in range(WIDTH):
-                w.intake[k] = (END_DERIVATIVES[k, m] - w.intake[k]) * inverse
+                w.moments[k] = (END_DERIVATIVES[k, m] - w.moments[k]) * inverse
 
 
 @routine
-def _absorb_any(w: Work, step: float, first: int, count: int, keep: bool) -> None:
-    """`_absorb`, for a step of any length. It computes what the other looks up."""
+def _advance_off_lattice(w: Work, step: float, first: int, count: int, keep: bool) -> None:
+    """`_advance_modes`, for a step of any length. It computes what the other looks up."""
     for j in range(first, count, WIDTH):
         x = step * math.exp((j - SLOWEST) * SPACING) * rows(RATIOS, 0)[0]
-        _set_intake(w, x)
+        _set_moments(w, x)
         change = same(0.0)  # exp(-x) - 1, without loss where x is small
         for k in range(WIDTH):
-            change -= x * w.intake[k]
+            change -= x * w.moments[k]
         for i in range(w.size):
             taken, modes = same(0.0), rows(w.modes, i * MODES + j)
             for k in range(WIDTH):
-                taken += w.old_slopes[i][k] * w.intake[k]
+                taken += w.old_slopes[i][k] * w.moments[k]
             taken *= step * rows(w.weights, i * MODES + j)[0]
             modes[0] = modes[0] + (modes[0] * change + taken) if keep else taken
 
 
 @routine
-def _absorb(w: Work, level: int, step: float, first: int, count: int, keep: bool) -> None:
+def _advance_modes(w: Work, level: int, step: float, first: int, count: int, keep: bool) -> None:
     """Carry modes first..count over the last accepted step, which had this lattice level.
 
-    Without `keep` they start from nothing: they are too fast to recall any earlier step.
+    Without `keep` they start from nothing: what earlier steps gave them has decayed.
     """
-    shift = ORIGIN - SLOWEST - level // SUBSTEPS
+    shift = ORIGIN - SLOWEST - level // LEVELS
     if level == OFF_LATTICE or count + shift > COLUMNS:
-        _absorb_any(w, step, first, count, keep)
+        _advance_off_lattice(w, step, first, count, keep)
         return
-    step = math.exp(-level * SPACING / SUBSTEPS)
-    table = level % SUBSTEPS * (WIDTH + 1) * COLUMNS
+    step = math.exp(-level * SPACING / LEVELS)
+    table = level % LEVELS * (WIDTH + 1) * COLUMNS
     for i in range(w.size):
         if w.setup.order[i] == 1:
             continue
@@ -142,17 +142,17 @@ def _absorb(w: Work, level: int, step: float, first: int, count: int, keep: bool
             column = table + max(j + shift, 0)
             taken = same(0.0)
             for k in range(WIDTH):
-                taken += slopes[k] * rows(INTAKE, column + k * COLUMNS)[0]
+                taken += slopes[k] * rows(MOMENTS, column + k * COLUMNS)[0]
             taken *= step * rows(w.weights, i * MODES + j)[0]
             modes = rows(w.modes, i * MODES + j)
             if keep:
-                taken = modes[0] + (modes[0] * rows(INTAKE, column + WIDTH * COLUMNS)[0] + taken)
+                taken = modes[0] + (modes[0] * rows(MOMENTS, column + WIDTH * COLUMNS)[0] + taken)
             modes[0] = taken
 
 
 @routine
-def _absorb_lasting(w: Work, step: float) -> None:
-    """Carry the mode that never decays over the last accepted step."""
+def _advance_constant(w: Work, step: float) -> None:
+    """Carry the constant mode, whose rate is 0, over the last accepted step."""
     for i in range(w.size):
         if w.setup.order[i] == 1:
             w.base[i] = w.left[i]
@@ -162,8 +162,8 @@ def _absorb_lasting(w: Work, step: float) -> None:
 
 
 @routine
-def _extend(w: Work, span: float, first: int, count: int) -> None:
-    """Weigh modes first..count. The last place of a state holds the lasting mode's weight."""
+def _set_weights(w: Work, span: float, first: int, count: int) -> None:
+    """Set the weights of modes first..count. A state's last place is for the constant mode."""
     for i in range(w.size):
         weights, order = floats(w.weights, i * MODES), w.setup.order[i]
         weights[MODES - 1] = mode_weights(
@@ -176,37 +176,38 @@ def _extend(w: Work, span: float, first: int, count: int) -> None:
 
 
 @routine
-def wake_modes(w: Work, level: int, span: float) -> int:
+def activate_modes(w: Work, level: int, span: float) -> int:
     """Bring up to date all modes that a step of this level can feel, and return their number."""
     progress = w.progress
     if progress.old_step == 0:
         return 0
-    needed = (level // SUBSTEPS + SLOWEST + FORGOTTEN + WIDTH) // WIDTH * WIDTH
-    if needed > progress.weighed:
-        _extend(w, span, progress.weighed, needed)
-        if progress.weighed == 0:
-            _absorb_lasting(w, progress.old_step / span)
-        progress.weighed = needed
+    needed = (level // LEVELS + SLOWEST + DECAYED + WIDTH) // WIDTH * WIDTH
+    if needed > progress.weighted:
+        _set_weights(w, span, progress.weighted, needed)
+        if progress.weighted == 0:
+            _advance_constant(w, progress.old_step / span)
+        progress.weighted = needed
     if needed > progress.current:
-        _absorb(w, progress.old_level, progress.old_step / span, progress.current, needed, False)
+        step = progress.old_step / span
+        _advance_modes(w, progress.old_level, step, progress.current, needed, False)
         progress.current = needed
     return needed
 
 
 @routine
-def remember(w: Work, level: int, step: float, count: int) -> None:
-    """Add an accepted step to the past. The first waits for `wake_modes` to weigh the modes."""
+def update_history(w: Work, level: int, step: float, count: int) -> None:
+    """Add an accepted step to the history. The first waits for `activate_modes` to set weights."""
     if w.progress.old_step > 0 or w.progress.lowest == 1:
-        _absorb(w, level, step, 0, count, True)
-        _absorb_lasting(w, step)
+        _advance_modes(w, level, step, 0, count, True)
+        _advance_constant(w, step)
     w.progress.old_level, w.progress.current = level, count
 
 
 @routine
-def recall(w: Work, level: int, step: float, count: int) -> None:
+def evaluate_history(w: Work, level: int, step: float, count: int) -> None:
     """What the past adds at the nodes and probes of a step."""
-    shift = ORIGIN - SLOWEST - level // SUBSTEPS
-    table = rows(DECAY, level % SUBSTEPS * COLUMNS * 2 * WIDTH)
+    shift = ORIGIN - SLOWEST - level // LEVELS
+    table = rows(DECAY, level % LEVELS * COLUMNS * 2 * WIDTH)
     for i in range(w.size):
         at_nodes, at_probes = same(0.0), same(0.0)
         modes, x = floats(w.modes, i * MODES), -step * math.exp(-SLOWEST * SPACING)
@@ -222,6 +223,6 @@ def recall(w: Work, level: int, step: float, count: int) -> None:
         sizes = same(0.0)
         for j in range(0, count if w.setup.order[i] < 1 else 0, WIDTH):
             sizes += abs(rows(modes, j)[0])
-        w.remembered[i] = total(sizes)
-        w.past[2 * i] = at_nodes + w.base[i]
-        w.past[2 * i + 1] = at_probes + w.base[i]
+        w.history_size[i] = total(sizes)
+        w.history[2 * i] = at_nodes + w.base[i]
+        w.history[2 * i + 1] = at_probes + w.base[i]

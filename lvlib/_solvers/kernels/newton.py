@@ -1,11 +1,12 @@
-"""One implicit step: solve Y = past + W f(Y), and measure the step's error.
+"""One implicit step: solve Y = history + W f(Y), and measure the step's error.
 
-Where the step is not stiff, plain iteration solves that with no matrix. Elsewhere Newton's method
-does.
+Where the step is not stiff, fixed-point iteration solves that with no matrix. Elsewhere Newton's
+method does, unless the controller finds it cheaper to cut the step into several that are not stiff.
 """
 
 import math
 
+from .controller import SMALL, plan_substeps, prefers_substeps
 from .jit import routine
 from .lanes import (
     WIDTH,
@@ -26,28 +27,29 @@ from .work import FACTORED, LOGARITHMIC, Work
 
 ROUNDING = 4 * 2.2e-16
 TINY = 1e-290  # no error below this is asked for: floats lose digits from 1e-308 down
-DIVERGED, NOT_FINITE = -1.0, -2.0
+DIVERGED, NOT_FINITE, SUBDIVIDE = -1.0, -2.0, -3.0
 
 # The error allowed
 MEMORY_ROUNDING = 50  # a mode gathers rounding errors over many steps
 MEMORY_DAMPING = 100  # they vary from node to node, so stiffness damps them this much less
-MOST_EXCUSED = 1e-6  # of the states' size: next to a pole, rounding would excuse any error at all
+MAX_FLOOR = 1e-6  # of the states' size: next to a pole, rounding errors have no bound
 MOTION_SHARE = 1e-3  # of the motion within a step, which the error stays below even near rest,
-LEAST_MOTION = 1e-13  # unless the motion is itself rounding
+MIN_MOTION = 1e-13  # unless the motion is itself rounding
 OWN_SHARE, STEP_SHARE = 0.95, 0.05  # a node's size is partly the step's, as it may lie on a zero
 
-# Plain iteration
-MILD_RATE = 0.35  # the factor by which it must shrink the error each time, to beat Newton
-SETTLED = 1e-5  # its last change, as a share of the tolerance: about what Newton's method leaves
-MOST_PLAIN_ITERATIONS = 40  # enough for 16 digits at that rate
+# Fixed-point iteration
+MAX_CONTRACTION = 0.5  # it is tried if each iteration should multiply the error by less than this,
+MAX_CONTRACTION_SMALL = 0.35  # or than this in a small model, where Newton's method is cheap
+FIXED_POINT_TOL = 1e-5  # the last change, in tolerances: about what Newton's method leaves
+MAX_FIXED_POINT_ITERATIONS = 60  # enough for 16 digits at those rates
 TRANSIENT = WIDTH  # for so many iterations the changes may grow, as the terms of exp(x) do
-STAGNANT = 0.1  # changes that stop falling below this share of the tolerance are rounding
+STAGNATION_TOL = 0.1  # changes that stop falling below this share of the tolerance are rounding
 
 # Newton's method; a rate is the size of a correction over that of the one before
-CONVERGED = 1e-3  # its error as a share of the tolerance, since errors of one sign add up
-MOST_ITERATIONS, MOST_FACTORINGS = 20, 4  # beyond these, a shorter step is cheaper
+NEWTON_TOL = 1e-3  # its error as a share of the tolerance, since errors of one sign add up
+MAX_ITERATIONS, MAX_FACTORISATIONS = 20, 4  # beyond these, a shorter step is cheaper
 SLOW_RATE = 0.1  # a new Jacobian is worth its cost
-HOPELESS_RATE = 0.7  # give up, if no new Jacobian is to come,
+STALLING_RATE = 0.7  # give up, if no new Jacobian is to come,
 DIVERGING_RATE = 2  # and here even if one is
 PIVOT_THRESHOLD = 0.01  # the diagonal is kept as pivot unless another entry is a hundred times it
 
@@ -93,25 +95,26 @@ def _set_floors(w: Work) -> None:
     """The error that rounding makes unavoidable in each state; no tolerance goes below it."""
     d, most, in_memory = w.size, 0.0, w.memory_rounding
     for i in range(d):
-        stiffness = w.gain[i] * largest(abs(w.jacobian[i * (d + 2)]))
-        summed = abs(w.base[i]) + MEMORY_ROUNDING * w.remembered[i]
+        stiffness = w.step_power[i] * largest(abs(w.jacobian[i * (d + 2)]))
+        summed = abs(w.base[i]) + MEMORY_ROUNDING * w.history_size[i]
         in_memory[i] = summed / (1 + stiffness / MEMORY_DAMPING)
-        most = max(most, MOST_EXCUSED * max(abs(w.setup.y0[i]), abs(w.left[i])))
-    most = max(most, MOST_EXCUSED * w.progress.unit)
+        most = max(most, MAX_FLOOR * max(abs(w.setup.y0[i]), abs(w.left[i])))
+    most = max(most, MAX_FLOOR * w.progress.unit)
     for i in range(d):
         row = rows(w.jacobian, i * (d + 1) * WIDTH)
         in_slopes = abs(row[d])
         for j in range(d):
             if j != i and w.setup.order[j] < 1:
                 in_slopes += abs(row[j]) * in_memory[j]
-        passed_on = w.gain[i] * largest(in_slopes) / (1 + w.gain[i] * largest(abs(row[i])))
-        cap = MOST_EXCUSED if w.setup.form[i] == LOGARITHMIC else most
+        power = w.step_power[i]
+        passed_on = power * largest(in_slopes) / (1 + power * largest(abs(row[i])))
+        cap = MAX_FLOOR if w.setup.form[i] == LOGARITHMIC else most
         w.floor[i] = ROUNDING * in_memory[i] + min(ROUNDING * passed_on, cap) + TINY
-    _inherit_floors(w)
+    _propagate_floors(w)
 
 
 @routine
-def _inherit_floors(w: Work) -> None:
+def _propagate_floors(w: Work) -> None:
     """A state with no atol, and fed only by another's rounding error, has no digits to find."""
     d = w.size
     for _ in range(d):  # down a chain of any length
@@ -121,8 +124,8 @@ def _inherit_floors(w: Work) -> None:
                 row, fed = rows(w.jacobian, i * (d + 1) * WIDTH), 0.0
                 for j in range(d):
                     fed += 0.0 if j == i else largest(abs(row[j])) * w.floor[j]
-                fed *= w.gain[i] / (1 + w.gain[i] * largest(abs(row[i])))
-                if fed > max(2 * w.floor[i], MOST_EXCUSED * abs(w.left[i])):
+                fed *= w.step_power[i] / (1 + w.step_power[i] * largest(abs(row[i])))
+                if fed > max(2 * w.floor[i], MAX_FLOOR * abs(w.left[i])):
                     w.floor[i], raised = fed, True
         if not raised:
             return
@@ -139,7 +142,7 @@ def _set_scales(w: Work) -> None:
     for i in range(w.size):
         size = 1.0 if w.setup.form[i] == LOGARITHMIC else abs(w.left[i]) + TINY
         motion = max(motion, largest(abs(w.stages[i] - w.left[i])) / size)
-    rtol = min(w.setup.rtol, MOTION_SHARE * motion + LEAST_MOTION)
+    rtol = min(w.setup.rtol, MOTION_SHARE * motion + MIN_MOTION)
     for i in range(w.size):
         sizes = abs(w.stages[i])
         if w.setup.form[i] == LOGARITHMIC:
@@ -162,36 +165,40 @@ def _combine(values: Lanes, table: Rows, stride: int) -> Lanes:
 @routine
 def _integrate(w: Work, i: int, values: Lanes, at_probes: int) -> Lanes:
     """The fractional integral, within the step, of the polynomial with these values."""
-    return w.gain[i] * _combine(values, rows(w.integral, (2 * WIDTH * i + at_probes) * WIDTH), 2)
+    table = rows(w.integral, (2 * WIDTH * i + at_probes) * WIDTH)
+    return w.step_power[i] * _combine(values, table, 2)
 
 
 @routine
-def _eliminate(w: Work, column: int, vector: Rows) -> None:
-    """Apply one elimination of Gauss and Jordan to a vector."""
+def _eliminate(w: Work, column: int, vector: Rows, height: int) -> bool:
+    """Apply one Gauss-Jordan elimination to so many states of a vector. False if it is needless."""
     factor = floats(vector, 0)[int(w.pivots[column])]
     if factor != 0:
-        for i in range(w.size):
+        for i in range(height):
             vector[i] -= factor * w.matrix[column * w.size + i]
+    return bool(factor != 0)
 
 
 @routine
 def _factor(w: Work) -> None:
     """Build I - W J and reduce it. Pivots are weighed by scale, and no row is moved."""
-    d, n = w.size, w.size * WIDTH
-    for i in range(d):
-        w.pivot_weights[i] = w.inverse_scale[i]
-        for j in range(d):
-            entries = floats(w.jacobian, (i * (d + 1) + j) * WIDTH)
-            for k in range(WIDTH):
+    d, n, eliminations = w.size, w.size * WIDTH, 0
+    for j in range(d):
+        w.pivot_weights[j] = w.inverse_scale[j]
+        for k in range(WIDTH):
+            for i in range(d):
+                entry = floats(w.jacobian, (i * (d + 1) + j) * WIDTH)[k]
                 basis = w.integral[2 * (WIDTH * i + k)]
-                w.matrix[(j * WIDTH + k) * d + i] = -w.gain[i] * entries[k] * basis
+                w.matrix[(j * WIDTH + k) * d + i] = -w.step_power[i] * entry * basis
     for c in range(n):
         floats(w.matrix, 0)[c * n + c] += 1
     weights = floats(w.pivot_weights, 0)
     for c in range(n):
         column, entries = rows(w.matrix, c * n), floats(w.matrix, c * n)
-        pivot, best = c, 0.0
-        for i in range(d):
+        pivot, best, height = c, 0.0, d
+        while height > 1 and total(abs(column[height - 1])) == 0:  # as below a band
+            height -= 1
+        for i in range(height):
             best = max(best, largest(abs(column[i]) * w.pivot_weights[i]))
         if not abs(entries[c]) * weights[c] > PIVOT_THRESHOLD * best:
             for r in range(n):
@@ -199,12 +206,14 @@ def _factor(w: Work) -> None:
                     pivot = r
         w.pivots[c], weights[pivot] = pivot, 0.0
         inverse = 1 / entries[pivot]
-        for i in range(d):
+        for i in range(height):
             column[i] *= inverse
         entries[pivot] = 0.0
         floats(w.diagonal, 0)[c] = inverse
         for later in range(c + 1, n):
-            _eliminate(w, c, rows(w.matrix, later * n))
+            eliminations += _eliminate(w, c, rows(w.matrix, later * n), height)
+    w.progress.eliminations = eliminations
+    w.setup.factorisations += 1
 
 
 @routine
@@ -212,7 +221,7 @@ def _solve(w: Work) -> float:
     """Replace `w.change` by (I - W J)^-1 times it, and return its size against the tolerance."""
     n = w.size * WIDTH
     for c in range(n):
-        _eliminate(w, c, w.change)
+        _eliminate(w, c, w.change, w.size)
     for c in range(n):
         floats(w.permuted, 0)[c] = floats(w.change, 0)[int(w.pivots[c])]
     for i in range(w.size):
@@ -238,33 +247,33 @@ def _linearise(w: Work) -> None:
 
 
 @routine
-def _is_mild(w: Work) -> bool:
-    """Whether plain iteration should converge well: a guess, from loops of one or two states."""
-    d = w.size
+def _contraction(w: Work) -> float:
+    """The spectral radius of W J, estimated from the Jacobian's cycles of one or two states."""
+    d, radius = w.size, 0.0
     for i in range(d):
-        loops = same(0.0)
+        cycles = same(0.0)
         for j in range(d):
             if j != i:
-                loops += w.gain[j] * abs(w.jacobian[i * (d + 1) + j] * w.jacobian[j * (d + 1) + i])
-        own = w.gain[i] * largest(abs(w.jacobian[i * (d + 2)]))
-        if not (own + math.sqrt(w.gain[i] * largest(loops))) * w.progress.radius < MILD_RATE:
-            return False
-    return True
+                there, back = w.jacobian[i * (d + 1) + j], w.jacobian[j * (d + 1) + i]
+                cycles += w.step_power[j] * abs(there * back)
+        own = w.step_power[i] * largest(abs(w.jacobian[i * (d + 2)]))
+        radius = max(radius, own + math.sqrt(w.step_power[i] * largest(cycles)))
+    return radius * w.progress.radius
 
 
 @routine
-def _iterate(w: Work) -> bool:
-    """Repeat Y = past + W f(Y), from slopes that are already evaluated. True if it settles."""
+def _fixed_point(w: Work) -> bool:
+    """Repeat Y = history + W f(Y), from slopes that are already evaluated. True if it settles."""
     before, previous = 0.0, 0.0
-    for count in range(1, MOST_PLAIN_ITERATIONS):
+    for count in range(1, MAX_FIXED_POINT_ITERATIONS):
         for i in range(w.size):
-            stages = w.past[2 * i] + _integrate(w, i, w.slopes[i], 0)
+            stages = w.history[2 * i] + _integrate(w, i, w.slopes[i], 0)
             w.change[i], w.stages[i] = stages - w.stages[i], stages
         if count % 4 == 0:  # the guess may have been of quite another size
             _set_scales(w)
         size = _change_size(w)
         stagnant = count > TRANSIENT and size > before / 2
-        if size < SETTLED or (stagnant and size < STAGNANT):
+        if size < FIXED_POINT_TOL or (stagnant and size < STAGNATION_TOL):
             _set_scales(w)
             return True
         if (stagnant and size > before) or not evaluate(w, w.stages, w.slopes):
@@ -274,39 +283,44 @@ def _iterate(w: Work) -> bool:
 
 
 @routine
-def find_stages(w: Work) -> float:
-    """Fill `w.stages` and `w.slopes`, from `w.guess`. Returns 0, DIVERGED or NOT_FINITE."""
+def find_stages(w: Work, step: float) -> float:
+    """Fill `w.stages` and `w.slopes`, from `w.guess`. Returns 0, or why it did not."""
     for i in range(w.size):
         w.stages[i] = w.guess[i]
     if not evaluate(w, w.stages, w.slopes):
         return NOT_FINITE
     _linearise(w)
-    w.factored = False
-    if _is_mild(w):
-        if _iterate(w):
-            return 0.0
+    contraction, may_cut = _contraction(w), w.size > SMALL and not w.setup.whole_steps
+    nonstiff = contraction < (MAX_CONTRACTION if may_cut else MAX_CONTRACTION_SMALL)
+    w.factored = not (nonstiff and _fixed_point(w))
+    if may_cut:
+        plan_substeps(w, step, contraction, nonstiff and w.factored)
+    if not w.factored:
+        return 0.0
+    if prefers_substeps(w.progress):
+        return SUBDIVIDE
+    if nonstiff:  # the iteration has spoilt the guess
         for i in range(w.size):
             w.stages[i] = w.guess[i]
         evaluate(w, w.stages, w.slopes)
         _set_scales(w)
-    w.factored = True
     return _newton(w)
 
 
 @routine
 def _newton(w: Work) -> float:
     """`find_stages` by Newton's method, with the slopes and Jacobian at the guess in hand."""
-    d, previous, stale, factorings = w.size, 0.0, True, 0
-    for count in range(MOST_ITERATIONS):
+    d, previous, stale, factorisations = w.size, 0.0, True, 0
+    for count in range(MAX_ITERATIONS):
         if count > 0 and not evaluate(w, w.stages, w.slopes):
             return NOT_FINITE
         if stale:
             if count > 0:
                 _linearise(w)
             _factor(w)
-            factorings += 1
+            factorisations += 1
         for i in range(d):
-            w.change[i] = w.past[2 * i] - w.stages[i] + _integrate(w, i, w.slopes[i], 0)
+            w.change[i] = w.history[2 * i] - w.stages[i] + _integrate(w, i, w.slopes[i], 0)
         if _solve(w) == math.inf:
             return DIVERGED
         for i in range(d):
@@ -314,14 +328,14 @@ def _newton(w: Work) -> float:
         _set_scales(w)
         size = _change_size(w)
         rate = size / previous if previous > 0 else 0.5
-        if size * min(1.0, 2 * rate) < CONVERGED or (size < 0.5 and rate > 0.5):  # or at rounding
+        if size * min(1.0, 2 * rate) < NEWTON_TOL or (size < 0.5 and rate > 0.5):  # or at rounding
             # Slopes from the linearisation satisfy the stage equations however stiff they are.
             for i in range(d):
                 for j in range(d):
                     w.slopes[i] += w.jacobian[i * (d + 1) + j] * w.change[j]
             return 0.0
-        stale = previous > 0 and rate > SLOW_RATE and factorings < MOST_FACTORINGS
-        if rate > DIVERGING_RATE or (rate > HOPELESS_RATE and not stale):
+        stale = previous > 0 and rate > SLOW_RATE and factorisations < MAX_FACTORISATIONS
+        if rate > DIVERGING_RATE or (rate > STALLING_RATE and not stale):
             break
         previous = size
     return DIVERGED
@@ -335,7 +349,7 @@ def step_error(w: Work, first: bool) -> float:
     through Newton's matrix if the step is stiff. So it judges the output between steps too.
     """
     for i in range(w.size):
-        integrated = w.past[2 * i + 1] + _integrate(w, i, w.slopes[i], 1)
+        integrated = w.history[2 * i + 1] + _integrate(w, i, w.slopes[i], 1)
         rise = _combine(w.stages[i] - w.left[i], rows(KNOTS_TO_PROBES, WIDTH), 1)
         w.probed[i] = integrated if first else w.left[i] + rise
         w.change[i] = w.probed[i] - integrated

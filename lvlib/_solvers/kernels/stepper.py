@@ -2,19 +2,19 @@
 
 import math
 
-from .controller import LONG_RUN, after_acceptance, after_rejection, first_step, follow, reaches
+from . import controller
 from .dense import interpolate
 from .jit import kernel, routine
 from .lanes import WIDTH, floats, rows, same
-from .memory import RUNG, local_integrals, recall, remember, wake_modes
-from .newton import NOT_FINITE, differentiate, evaluate, find_stages, step_error
+from .memory import LOG_RATIO, activate_modes, evaluate_history, local_integrals, update_history
+from .monitor import note_signs, note_troughs
+from .newton import NOT_FINITE, SUBDIVIDE, differentiate, evaluate, find_stages, step_error
 from .stops import next_stop
-from .survey import note_signs, note_troughs
 from .tables import NODES, POINTS, RADIUS, RESOLUTION, Array
 from .work import (
-    DEEPEST,
     FACTORED,
     LOGARITHMIC,
+    MAX_LEVEL,
     OFF_LATTICE,
     PROGRESS_LENGTH,
     Progress,
@@ -23,15 +23,17 @@ from .work import (
     Work,
 )
 
-# DOUBTFUL is finished too, but small errors may have added up, or a state sank too low.
-RUNNING, FINISHED, DOUBTFUL, STALLED, UNDEFINED = range(5)
-SHORTEST = math.exp(-DEEPEST * RUNG)  # of the span
+# NEEDS_CHECK is finished too, but small errors may have added up, or a state fell below atol.
+RUNNING, FINISHED, NEEDS_CHECK, STALLED, UNDEFINED = range(5)
+SHORTEST = math.exp(-MAX_LEVEL * LOG_RATIO)  # of the span
 DEPTH = 1e-20  # by default, rtol rules until a state has fallen to this share of its start
 DEPTH_FROM_ZERO = 1e-9  # or, if it starts at zero, to this share of the smallest other start
+# The code of the slopes, the Jacobian and the event functions; and the number of the last
+Addresses = tuple[int, int, int, int]
 
 
 @routine
-def _fill_in(setup: Setup) -> float:
+def _set_defaults(setup: Setup) -> float:
     """Settle each state's form and its default atol. Returns what counts as a small start."""
     smallest = 1.0
     for i in range(setup.size):
@@ -49,11 +51,11 @@ def _fill_in(setup: Setup) -> float:
 
 
 @routine
-def _set_out(w: Work, origin: float) -> None:
+def _begin_interval(w: Work, origin: float) -> None:
     """Begin the stretch from `origin` to the next stop."""
     progress = w.progress
     progress.origin, progress.now = origin, 0.0
-    progress.stop = next_stop(w.watch_code, w.watched, w.setup, origin, w.watch_scratch)
+    progress.stop = next_stop(w.event_code, w.event_count, w.setup, origin, w.event_scratch)
     w.setup.moment = origin + (progress.stop - origin) / 2
 
 
@@ -61,8 +63,8 @@ def _set_out(w: Work, origin: float) -> None:
 def _begin(w: Work) -> bool:
     """Set the work up. False if the equations are undefined at the start."""
     setup, progress = w.setup, w.progress
-    progress.unit, progress.lowest = _fill_in(setup), 1.0
-    _set_out(w, setup.start)
+    progress.unit, progress.lowest, progress.safety = _set_defaults(setup), 1.0, 1.0
+    _begin_interval(w, setup.start)
     for k in range(w.size * (w.size + 1)):
         w.jacobian[k] = same(0.0)
     for i in range(w.size):
@@ -77,23 +79,24 @@ def _begin(w: Work) -> bool:
     if not evaluate(w, w.stages, w.slopes):
         return False
     differentiate(w)
-    progress.wanted = first_step(w, setup.end - setup.start)
+    progress.wanted = controller.first_step(w, setup.end - setup.start)
     return True
 
 
 @routine
 def _attempt(w: Work, step: float) -> float:
     """Solve for one step, from the last step's final slope, and return its error."""
-    progress, order = w.progress, w.setup.order
+    progress, order, power = w.progress, w.setup.order, step
     for i in range(w.size):
         shared = i > 0 and order[i] == order[i - 1]
-        w.gain[i] = step if order[i] == 1 else w.gain[i - 1] if shared else step ** order[i]
+        power = step if order[i] == 1 else power if shared else step ** order[i]
+        w.step_power[i] = power
         w.guess[i] = same(w.left[i])
         if progress.now > 0 and progress.error >= 0:
             slope = (w.left[i] - w.old_stages[i][WIDTH - 2]) / (1 - NODES[WIDTH - 2])
             w.guess[i] += slope * (step / progress.old_step) * rows(NODES, 0)[0]
     w.times[0] = progress.now + step * rows(POINTS, 0)[0]
-    failure = find_stages(w)
+    failure = find_stages(w, step)
     if failure != 0:
         return failure
     w.times[0] = progress.now + step * rows(POINTS, 0)[1]
@@ -113,34 +116,21 @@ def _accept(w: Work, step: float, record: Step) -> None:
 
 @kernel
 def advance(
-    slopes_code: int,
-    jacobian_code: int,
-    watch_code: int,
-    watched: int,
-    size: int,
-    numbers: Array,
-    memory: Array,
-    guide: Array,
-    records: Array,
-    fresh: bool,
+    code: Addresses, size: int, numbers: Array, memory: Array, guide: Array, records: Array
 ) -> tuple[int, int]:
     """Take steps until `records` is full or the span ends. Returns the status and their number.
 
     `numbers` is a `Setup`, and each of `records` a `Step`. `guide` holds the steps of an earlier
-    run, if any, without their states. After RUNNING, a call with the same `memory` and without
-    `fresh` carries on.
+    run, if any, without their states. After RUNNING, a call with the same `numbers` and
+    `memory` carries on.
     """
     setup, progress = Setup(numbers, size), Progress(memory, size)
     padding = -(memory.ctypes.data // 8 + PROGRESS_LENGTH) % WIDTH
     w = Work(floats(memory, PROGRESS_LENGTH + int(padding)), size)
-    w.setup, w.progress, w.slopes_code, w.jacobian_code = (
-        setup,
-        progress,
-        slopes_code,
-        jacobian_code,
-    )
-    w.watch_code, w.watched = watch_code, watched
-    if fresh:
+    w.setup, w.progress = setup, progress
+    w.slopes_code, w.jacobian_code, w.event_code, w.event_count = code
+    if not setup.started:
+        setup.started = 1.0
         for k in range(PROGRESS_LENGTH):
             memory[k] = 0.0
         if not _begin(w):
@@ -149,81 +139,52 @@ def advance(
 
     while taken < len(records):
         progress.wanted = min(progress.wanted, setup.longest)
-        follow(progress, guide)
+        controller.limit_to_guide(progress, guide)
         stretch, wanted = progress.stop - progress.origin, progress.wanted
-        last = reaches(progress, stretch - progress.now)
-        step, level, modes = stretch - progress.now if last else wanted, 0, 0
+        progress.wanted = min(wanted, stretch - progress.now)
+        cut = controller.prefers_substeps(progress)
+        step = progress.substep if cut else wanted
+        last = step * (1.0 if progress.rejected else controller.STRETCH) >= stretch - progress.now
+        step, level, modes = stretch - progress.now if last else step, 0, 0
         if not step > max(RESOLUTION * progress.now, span * SHORTEST):
             return (UNDEFINED if progress.error == NOT_FINITE else STALLED), taken
         if progress.lowest < 1:
-            # Round down to the lattice, unless the rung above is within a tenth of a rung.
-            level = max(int(math.log(span / step) / RUNG + 0.9), 1)
-            modes = wake_modes(w, level, span)
-            step, level = (step, OFF_LATTICE) if last else (span * math.exp(-level * RUNG), level)
-            if step > stretch - progress.now:
+            # Round down to the lattice, unless the level above is within a tenth of a level.
+            level = max(int(math.log(span / step) / LOG_RATIO + 0.9), 1)
+            modes = activate_modes(w, level, span)
+            step = step if last else span * math.exp(-level * LOG_RATIO)
+            if last or step > stretch - progress.now:
                 step, level, last = stretch - progress.now, OFF_LATTICE, True
-        recall(w, level, step / span, modes)
-        progress.error = _attempt(w, step)
-        if not 0 <= progress.error <= 1:
-            after_rejection(progress, step)
+        evaluate_history(w, level, step / span, modes)
+        error = _attempt(w, step)
+        if error == SUBDIVIDE:
+            progress.wanted = wanted
+            continue
+        progress.error = error
+        if not 0 <= error <= 1:
+            controller.after_rejection(progress, step)
             continue
         _accept(w, step, Step(records[taken], size))
         taken += 1
         last = last or stretch - (progress.now + step) <= 2 * RESOLUTION * stretch
         if last and progress.stop == setup.end:
-            return (DOUBTFUL if progress.doubt > LONG_RUN or progress.sunk else FINISHED), taken
-        remember(w, level, step / span, modes)
-        after_acceptance(progress, step)
+            suspect = progress.error_sum > controller.LONG_RUN or progress.in_trough
+            return (NEEDS_CHECK if suspect else FINISHED), taken
+        update_history(w, level, step / span, modes)
+        controller.after_acceptance(progress, step, cut)
         if last:  # this step was cut to fit, so it is no measure for the next
             progress.wanted = max(progress.wanted, wanted)
-            progress.doubt += 1
-            _set_out(w, progress.stop)
+            progress.error_sum += 1
+            _begin_interval(w, progress.stop)
     return RUNNING, taken
 
 
 @kernel
 def advance_many(
-    slopes_code: int,
-    jacobian_code: int,
-    watch_code: int,
-    watched: int,
-    shared: Array,
-    y0: Array,
-    params: Array,
-    orders: Array,
-    space: Array,
-    records: Array,
-    times: Array,
-    out: Array,
+    code: Addresses, setups: Array, memory: Array, records: Array, times: Array, out: Array
 ) -> None:
-    """out[run, state, time] for the `Setup` in `shared` with each run's own values.
-
-    It is NaN for a run that is not FINISHED within `records`. `space` has room for a setup and the
-    memory of `advance`.
-    """
-    size, numbers, memory = y0.shape[1], space[: len(shared)], space[len(shared) :]
-    setup = Setup(numbers, size)
-    for run in range(len(y0)):
-        for k in range(len(shared)):
-            numbers[k] = shared[k]
-        for i in range(size):
-            setup.y0[i], setup.order[i] = y0[run, i], orders[run, i]
-        for k in range(params.shape[1]):
-            setup.params[k] = params[run, k]
-        status, taken = advance(
-            slopes_code,
-            jacobian_code,
-            watch_code,
-            watched,
-            size,
-            numbers,
-            memory,
-            records[:0],
-            records,
-            True,
-        )
+    """Fill out[run, state, time] for each of `setups` whose run is FINISHED within `records`."""
+    for run in range(len(setups)):
+        status, taken = advance(code, out.shape[1], setups[run], memory, records[:0], records)
         if status == FINISHED:
-            interpolate(numbers, records[:taken], times, out[run], True)
-        else:
-            for k in range(size * len(times)):
-                floats(out[run], 0)[k] = math.nan
+            interpolate(setups[run], records[:taken], times, out[run], True)

@@ -1,4 +1,4 @@
-"""Find the next time at which a step must end: the next zero of a watched function of time.
+"""Find the next time at which a step must end: the next zero of an event function of time.
 
 `switches.py`, above this folder, chooses the functions. Their code gives how fast their sines turn,
 and then each one's value and rounding error.
@@ -9,13 +9,13 @@ from .lanes import Floats, call, floats
 from .tables import RESOLUTION, Array
 from .work import Setup
 
-SAMPLES = 64  # in the span, at the least; zeros closer together have a watched extremum between
+SAMPLES = 64  # in the span, at the least; between closer zeros is an extremum, also an event
 PHASE = 0.5  # the radians that a sine may turn between samples, well within a quarter period
 FINEST = 1e-8  # of the span between samples, however fast the sines turn
 
 
 def scratch_length(count: int) -> int:
-    """The floats needed to watch so many functions: the time, the results, and a sign for each."""
+    """The floats needed for so many event functions: the time, the results, and a sign for each."""
     return 2 + 3 * count
 
 

@@ -15,14 +15,14 @@ from .lanes import WIDTH
 Array = NDArray[np.float64]
 
 SPACING = 0.27  # of the log of the rates; the kernel's relative error is about 30 exp(-pi²/SPACING)
-SUBSTEPS = 3  # step sizes per SPACING
+LEVELS = 3  # step sizes per SPACING
 SLOWEST = 39  # the slowest rate is exp(-SLOWEST * SPACING) / span
 ORIGIN = 168  # the column of the tables where x = 1; the first eight are x = 0 to rounding
 COLUMNS = 368  # up to x = 1e23; only at a stop can a step shrink by more
 RADIUS = 0.1  # about the spectral radius of the eight-point Radau matrix
 RESOLUTION = 4e-16  # two times closer than this share of themselves cannot be told apart
 BY_PARTS_FROM = 36  # exp(-x) is nothing from here
-FORGOTTEN = 29  # from x = exp(FORGOTTEN * SPACING), a mode has decayed before the first node
+DECAYED = 29  # from x = exp(DECAYED * SPACING), a mode has decayed before the first node
 
 
 def _nodes() -> Array:
@@ -49,14 +49,14 @@ LAGRANGE_SCALES = np.array([1 / np.prod(c - NODES[c != NODES]) for c in NODES])
 TO_LEGENDRE = np.ascontiguousarray(np.linalg.inv(legendre.legvander(2 * NODES - 1, WIDTH - 1)))
 QUADRATURE = TO_LEGENDRE[0].copy()
 # [k, m]: the derivative m of the Lagrange polynomial k at 1. Where exp(-x) is nothing, integration
-# by parts makes the intake a finite sum of these.
+# by parts makes each moment a finite sum of these.
 END_DERIVATIVES = TO_LEGENDRE.T @ [
     [math.comb(n, m) * math.perm(n + m, m) for m in range(WIDTH)] for n in range(WIDTH)
 ]
 
 
 def _graded_rule() -> tuple[Array, Array]:
-    """Gauss's rule for the intake, on panels that halve towards s = 1: [p] of 1 - s, and [p, k]."""
+    """Gauss's rule for the moments, on panels that halve towards s = 1: 1 - s, and the weights."""
     s, weights = legendre.leggauss(12)
     edges = np.append(0.0, 0.5 ** np.arange(6, -1, -1))
     lags = (edges[:-1, None] + np.outer(np.diff(edges), (s + 1) / 2)).ravel()
@@ -68,7 +68,7 @@ LAGS, LAG_WEIGHTS = _graded_rule()
 RATIOS = np.exp(np.arange(WIDTH) * SPACING)  # of eight neighbouring rates to the first
 
 
-def _intake(x: Array) -> Array:
+def _moments(x: Array) -> Array:
     """[k, j]: the integral over [0, 1] of exp(-x_j (1 - s)) times the Lagrange polynomial k."""
     s, weights = legendre.leggauss(12)
     s = ((np.arange(16)[:, None] + (s + 1) / 2) / 16).ravel()
@@ -77,8 +77,8 @@ def _intake(x: Array) -> Array:
     return np.where(x < 60, by_quadrature, by_parts)
 
 
-# [substep, column]
-X = np.exp((np.arange(COLUMNS) - ORIGIN - np.arange(SUBSTEPS)[:, None] / SUBSTEPS) * SPACING)
-DECAY = np.exp(-X[:, :, None] * POINTS)  # [substep, column, point]
-# [substep, node, column]; the extra node holds exp(-x) - 1, by which a mode changes of itself
-INTAKE = np.array([np.vstack([_intake(x), np.expm1(-x)]) for x in X])
+# [level, column]
+X = np.exp((np.arange(COLUMNS) - ORIGIN - np.arange(LEVELS)[:, None] / LEVELS) * SPACING)
+DECAY = np.exp(-X[:, :, None] * POINTS)  # [level, column, point]
+# [level, node, column]; the extra node holds exp(-x) - 1, by which a mode changes of itself
+MOMENTS = np.array([np.vstack([_moments(x), np.expm1(-x)]) for x in X])

@@ -2,13 +2,13 @@
 
 from .lanes import WIDTH
 from .layout import Layout, floats_of, one, rows_of, the_rest
-from .tables import FORGOTTEN, SLOWEST, SUBSTEPS
+from .tables import DECAYED, LEVELS, SLOWEST
 
 # How a state is integrated: y' = f; y' = y g; or, at order 1, (log y/y0)' = g.
 PLAIN, FACTORED, LOGARITHMIC = 0.0, 1.0, 2.0
-DEEPEST = 2400 * SUBSTEPS  # the smallest step on the lattice, 1e-281 of the span
+MAX_LEVEL = 2400 * LEVELS  # the smallest step on the lattice, 1e-281 of the span
 OFF_LATTICE = -1  # the level of a step that is cut to end at a stop
-MODES = (DEEPEST // SUBSTEPS + SLOWEST + FORGOTTEN) // WIDTH * WIDTH + 2 * WIDTH
+MODES = (MAX_LEVEL // LEVELS + SLOWEST + DECAYED) // WIDTH * WIDTH + 2 * WIDTH
 
 
 class Setup(Layout):
@@ -18,13 +18,16 @@ class Setup(Layout):
     end = one(float)
     rtol = one(float)
     longest = one(float)  # the longest step allowed
+    whole_steps = one(float)  # 1 forbids substeps
     y0 = floats_of(per_state=1)
     order = floats_of(per_state=1)
     atol = floats_of(per_state=1)  # where it is NaN, the kernel puts the default
     form = floats_of(per_state=1)  # the kernel turns FACTORED into LOGARITHMIC where it can
+    started = one(float)  # 0 until the kernel has begun on it
     moment = one(float)  # the time at which the model's code takes any `step`
 
-    # What a run finds out; see `survey.py`. The last three are 1 for yes and 0 for no.
+    # What a run finds out; see `monitor.py`. The last three are 1 for yes and 0 for no.
+    factorisations = one(float)  # of Newton's matrix
     peak = floats_of(per_state=1)
     nonnegative = floats_of(per_state=1)  # whether the equations keep the state from going below 0
     fallen = floats_of(per_state=1)  # whether it fell to where atol rules
@@ -58,10 +61,15 @@ class Progress(Layout):
     old_step = one(float)  # the last accepted step: its length, or 0 if there is none,
     old_error = one(float)  # its error,
     old_level = one(int)  # and its place on the lattice of steps, or OFF_LATTICE
+    substep = one(float)  # the longest step for which fixed-point iteration should converge,
+    safety = one(float)  # after this factor, which falls when it does not
+    eliminations = one(int)  # in the last factorisation
+    break_even = one(float)  # the number of substeps that cost as much as Newton's method
+    substepped = one(float)  # the time covered by substeps since the last step that was not one
     current = one(int)  # so many modes are up to date,
-    weighed = one(int)  # and so many have their weights
-    doubt = one(float)  # see `controller.doubt_from`
-    sunk = one(bool)  # whether any state is marked as fallen or unstable
+    weighted = one(int)  # and so many have their weights
+    error_sum = one(float)  # an estimate of the global error, in tolerances; see `error_share`
+    in_trough = one(bool)  # whether any state is marked as fallen or unstable
     guide = one(int)  # the step of an earlier run that holds `now`
 
 
@@ -72,11 +80,11 @@ class Work(Layout):
     progress = one(Progress)
     slopes_code = one(int)
     jacobian_code = one(int)
-    watch_code = one(int)
-    watched = one(int)  # the number of functions whose zeros are stops
+    event_code = one(int)
+    event_count = one(int)  # the number of functions whose zeros are stops
 
     left = floats_of(per_state=1)  # the value at the start of the step
-    gain = floats_of(per_state=1)  # step ** order
+    step_power = floats_of(per_state=1)  # step ** order
     times = rows_of(1)
     guess = rows_of(per_state=1)  # at the stages
     stages = rows_of(per_state=1)
@@ -92,9 +100,9 @@ class Work(Layout):
 
     # The memory
     base = floats_of(per_state=1)  # y0 plus the mode that never decays
-    remembered = floats_of(per_state=1)  # the sum of the other modes' sizes
-    past = rows_of(per_state=2)  # [state, nodes or probes]: what the memory contributes
-    intake = rows_of(WIDTH)  # [node]: what eight modes take from a step off the lattice
+    history_size = floats_of(per_state=1)  # the sum of the other modes' sizes
+    history = rows_of(per_state=2)  # [state, nodes or probes]: what the memory contributes
+    moments = rows_of(WIDTH)  # [node]: `tables.MOMENTS` for eight modes, off the lattice
     powers = floats_of(WIDTH)  # the nodes or probes, raised to one state's order
     integral = rows_of(per_state=2 * WIDTH)  # [state, node, nodes or probes]; see `local_integrals`
 
@@ -121,7 +129,7 @@ class Work(Layout):
     # Last, since a short run touches little of them
     weights = floats_of(per_state=MODES)  # [state, mode]
     modes = floats_of(per_state=MODES)  # [state, mode]
-    watch_scratch = the_rest()
+    event_scratch = the_rest()
 
 
 # The kernel's memory is a `Progress` and then, from the next 64-byte boundary, a `Work`.

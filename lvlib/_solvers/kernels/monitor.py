@@ -1,4 +1,4 @@
-"""Look over each accepted step for states near zero, and note the findings in the `Setup`.
+"""Monitor each accepted step for states near zero, and note the findings in the `Setup`.
 
 A state is *low* where atol, not rtol, rules its error. That is harmless unless it matters later,
 so the notes say whether it fell there and whether the equations would make it grow.
@@ -52,11 +52,11 @@ def note_troughs(w: Work, step: float) -> None:
             count += 1
             if size < FALL * setup.peak[i]:
                 setup.fallen[i] = 1.0
-                fallen = w.progress.sunk = True
+                fallen = w.progress.in_trough = True
     # What is still rising from zero can have been magnified only since the last stop.
     horizon = setup.end - setup.start if fallen else w.progress.now + step
     if count > 0 and _unstable(w, count, horizon):
-        w.progress.sunk = True
+        w.progress.in_trough = True
         for k in range(count):
             setup.unstable[int(w.low[k])] = 1.0
 
