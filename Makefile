@@ -1,52 +1,55 @@
 # Every target sets up what it needs, in .venv. Pass options as: make book ARGS="--only primer"
 PYTHON ?= python3
-BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Each file stays with one worker, so that what its tests share is set up once.
+ALL_CORES := --numprocesses logical --dist loadfile
 
 .PHONY: book test check lint accept bench data
 
-book: .venv/.compiled
+book: $(VENV)/.compiled
 	$(BIN)/lvlib build $(ARGS)
 
-test: .venv/.installed .venv/.compiled
-	$(BIN)/python -m pytest $(ARGS)
+test: $(VENV)/.installed $(VENV)/.compiled
+	$(BIN)/python -m pytest $(ALL_CORES) $(ARGS)
 
-check: .venv/.installed book
-	$(BIN)/python -m pytest tests/end_to_end
+check: $(VENV)/.installed book
+	$(BIN)/python -m pytest $(ALL_CORES) tests/end_to_end
 
-lint: .venv/.installed
+lint: $(VENV)/.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/python .ci/lint_chapters.py
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-accept: .venv/.compiled
+accept: $(VENV)/.compiled
 	$(BIN)/lvlib build --accept $(ARGS)
 
-bench: .venv/.compiled .venv/.bench
+bench: $(VENV)/.compiled $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
-data: .venv/.book
+data: $(VENV)/.book
 	$(BIN)/python -c "from lvlib._cases import fetch_all; fetch_all()"
 
 # What the book needs, at the pinned versions.
-.venv/.book: requirements.txt pyproject.toml
+$(VENV)/.book: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=...')"
-	test -d $(BIN) || $(PYTHON) -m venv .venv
+	test -d $(BIN) || $(PYTHON) -m venv $(VENV)
 	$(PIP) -c requirements.txt editables hatchling
 	$(PIP) -c requirements.txt --no-build-isolation -e ".[book]"
 	@touch $@
 
 # Every pin: also what the tests and the linters need.
-.venv/.installed: .venv/.book
+$(VENV)/.installed: $(VENV)/.book
 	$(PIP) -r requirements.txt
 	@touch $@
 
-.venv/.compiled: .venv/.book $(wildcard lvlib/_solvers/*.py lvlib/_solvers/*/*.py)
+$(VENV)/.compiled: $(VENV)/.book $(wildcard lvlib/_solvers/*.py lvlib/_solvers/*/*.py)
 	$(BIN)/python -m lvlib._solvers
 	@touch $@
 
-.venv/.bench: .venv/.book
+$(VENV)/.bench: $(VENV)/.book
 	$(PIP) -c requirements.txt -e ".[bench]"
 	@touch $@

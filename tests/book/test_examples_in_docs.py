@@ -4,6 +4,7 @@ import doctest
 import inspect
 import json
 import re
+import tomllib
 from collections import Counter
 
 import pytest
@@ -19,15 +20,21 @@ README = (ROOT / "README.md").read_text("utf-8")
 
 def test_the_readme_counts_the_accepted_verdicts():
     chapters = json.loads((ROOT / "data" / "expected.json").read_bytes())["chapters"]
+    inferred = {
+        f"{claim.get('paper', file.stem)}-{key}"
+        for file in ROOT.glob("data/papers/words/*.toml")
+        for key, claim in tomllib.loads(file.read_text("utf-8")).get("claims", {}).items()
+        if not claim.get("stated", True)
+    }
     counts = Counter(
         verdict.partition(",")[0]
         for chapter in chapters.values()
         for id, verdict in chapter["claims"].items()
-        if id.partition("-")[0] in chapters
+        if id.partition("-")[0] in chapters and id not in inferred
     )
     stated = re.findall(r"\d+", re.search(r"(?m)^Of \d+ claims.*", README)[0])
     kinds = ("holds", "corrected", "fails", "untestable")
-    assert list(map(int, stated)) == [counts.total(), *(counts[kind] for kind in kinds)]
+    assert list(map(int, stated)) == [counts.total(), *map(counts.get, kinds), len(inferred)]
 
 
 def test_the_readme_and_the_front_page_give_the_same_findings():

@@ -1,6 +1,7 @@
 """Binder's set-up steps in a clean clone, and the launch button's address in JupyterLab."""
 
 import json
+import re
 import secrets
 import shutil
 import subprocess
@@ -9,7 +10,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
-from built import ROOT, Environment
+from built import FIGURES, ROOT, Environment, claims
 from playwright.sync_api import expect
 
 # JupyterLab would ask other hosts for news, and draw only the cells that are in view.
@@ -19,9 +20,10 @@ SETTINGS = {
 }
 
 
-@pytest.fixture
-def image(tmp_path):
+@pytest.fixture(scope="module")
+def image(tmp_path_factory):
     """What repo2docker makes of the repository, without the container."""
+    tmp_path = tmp_path_factory.mktemp("binder")
     image = Environment(tmp_path)
     subprocess.run(["git", "clone", "-q", ROOT, image.folder], check=True)
     image.run("pip", "install", "-q", "--no-compile", "-r", "binder/requirements.txt")
@@ -37,9 +39,10 @@ def image(tmp_path):
     return image
 
 
-@pytest.fixture
-def lab(image, tmp_path):
+@pytest.fixture(scope="module")
+def lab(image):
     """The address and token of JupyterLab, running in the image on loopback."""
+    home = image.folder.parent
     settings = image.bin.parent / "share" / "jupyter" / "lab" / "settings"
     settings.mkdir(exist_ok=True)
     (settings / "overrides.json").write_text(json.dumps(SETTINGS))
@@ -55,7 +58,7 @@ def lab(image, tmp_path):
         [image.bin / "jupyter-lab", *options], cwd=image.folder, env=variables
     )
     try:
-        while not (started := list(tmp_path.glob("data/runtime/jpserver-*-open.html"))):
+        while not (started := list(home.glob("data/runtime/jpserver-*-open.html"))):
             assert server.poll() is None, "JupyterLab did not start"
             time.sleep(0.2)
         about = started[0].with_name(started[0].name.replace("-open.html", ".json"))
@@ -72,20 +75,49 @@ def launch_path(image, chapter):
     return parse_qs(urlsplit(button["href"]).query)["urlpath"][0]
 
 
-def test_the_launch_button_opens_a_notebook_that_runs(image, lab, page):
+def run_all(page, lab, path):
+    """Open a chapter, run it from top to bottom as a reader would, and return the notebook."""
     address, token = lab
-    page.goto(f"{address}{launch_path(image, 'mahtani')}?token={token}")
+    workspace = f"lab/workspaces/{secrets.token_hex(4)}/"  # so that no earlier tab is restored
+    page.goto(f"{address}{path.replace('lab/', workspace, 1)}?token={token}")
     notebook = page.locator(".jp-Notebook:visible")
-    expect(notebook.locator("h1")).to_contain_text("Mahtani", timeout=120_000)
+    expect(notebook.locator("h1")).to_be_visible(timeout=120_000)
     # The toolbar's indicator shows idle before there is a kernel, when Run All runs only one cell.
     idle = page.locator("#jp-main-statusbar").get_by_text("(ipykernel) | Idle")
     expect(idle).to_be_visible(timeout=120_000)
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
-    expect(notebook.locator("figure input").first).to_be_attached(timeout=300_000)
-    expect(idle).to_be_visible(timeout=300_000)
+    errors = notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+    prompts = notebook.locator(".jp-CodeCell .jp-InputPrompt")
+    last_has_run = prompts.last.filter(has_text=re.compile(r"\[\d+\]"))
+    expect(last_has_run.or_(errors).first).to_be_attached(timeout=400_000)
+    expect(idle).to_be_visible(timeout=120_000)
+    assert errors.all_inner_texts() == []
+    return notebook
 
-    assert notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+@pytest.mark.parametrize("paper", FIGURES)
+def test_a_papers_chapter_runs_and_its_live_model_follows_a_slider(lab, page, paper):
+    notebook = run_all(page, lab, f"lab/tree/chapters/{paper}.md")
+    for claim in claims():
+        if claim["url"].startswith(f"chapters/{paper}.html"):
+            expect(notebook.locator(f"#{claim['id']}.lv-{claim['verdict']}")).to_be_attached()
+
+    live = notebook.locator(".jp-OutputArea-output:has(img.widget-image)").last
+    picture, table = live.locator("img.widget-image"), live.get_by_role("status")
+    expect(table).to_contain_text("equilibrium")
+    shown, told = picture.get_attribute("src"), table.inner_text()
+    before = picture.screenshot()
+    live.get_by_role("slider").first.press("PageDown")  # the order
+    expect(table).not_to_have_text(told, use_inner_text=True, timeout=30_000)
+    expect(picture).not_to_have_attribute("src", shown)
+    assert picture.screenshot() != before
+    live.get_by_role("button", name="Reset").click()
+    expect(table).to_have_text(told, use_inner_text=True, timeout=30_000)
+
+
+def test_the_launch_button_opens_a_notebook_that_reads_as_on_the_site(image, lab, page):
+    notebook = run_all(page, lab, launch_path(image, "mahtani"))
     assert notebook.locator(".jp-InputPlaceholder").count() > 0, "no code is folded"
     expect(notebook.locator("#mahtani-period .lv-badge")).to_be_visible()
     expect(notebook.locator(".lv-verdicts")).to_contain_text("mahtani-period")

@@ -66,7 +66,8 @@ def test_every_link_anchor_and_image_is_there(name):
 
 def test_the_front_page_shows_what_its_settings_name():
     front = parsed(SITE / "index.html")
-    assert len(front.select(".lv-tile")) == len(claims())
+    assert len(front.select(".lv-tile")) == (stated := sum(c["stated"] for c in claims()))
+    assert f"Of {stated} claims" in front.text
     assert len(front.select(".lv-actions a")) == 3
     for paper in yaml.safe_load((ROOT / "_config.yml").read_bytes())["lvlib"]["papers"].values():
         assert all(text in front.text for text in paper.values())
@@ -82,6 +83,24 @@ def test_every_verdict_has_a_basis_and_a_line_in_the_ledger():
         assert (claim["basis"] is None) == (claim["verdict"] == "untestable")
     lines = [found.text for found in parsed(SITE / "ledger.html").select(".lv-found")]
     assert len(lines) == len(claims()) and all(lines)
+
+
+def test_a_close_call_is_in_its_box_and_in_the_ledger():
+    close = [claim for claim in claims() if claim["close_call"]]
+    assert {"elsayed-dies-out", "mohammed-oscillations"} <= {claim["id"] for claim in close}
+    assert len(parsed(SITE / "ledger.html").select(".lv-close")) == len(close)
+    for claim in close:
+        file, anchor = claim["url"].split("#")
+        assert "A close call:" in parsed(SITE / file).find(id=anchor).text
+
+
+@pytest.mark.parametrize("paper", FIGURES)
+def test_a_papers_verdicts_and_figures_come_from_cells_that_the_reader_sees(paper):
+    chapter = parsed(SITE / "chapters" / f"{paper}.html")
+    for result in chapter.select(f".lv-claim, figure[id^='figure-{paper}-fig']"):
+        cell = result.find_parent(class_="cell")
+        assert cell.select(".cell_input") and not cell.select("details.hide"), result["id"]
+    assert "The live model appears here" in chapter.select("article .cell")[-1].text
 
 
 def test_the_reference_describes_every_public_name():
@@ -112,14 +131,15 @@ def test_every_chapter_downloads_as_a_notebook_and_one_is_run():
     assert 'id=\\"mahtani-period\\"' in nbformat.writes(ran)
 
 
-def test_changing_a_sign_in_a_papers_model_file_fails_the_build(tmp_path, monkeypatch):
+@pytest.mark.parametrize("paper", FIGURES)
+def test_changing_a_sign_in_a_papers_model_file_fails_the_build(paper, tmp_path, monkeypatch):
     shutil.copytree(ROOT, tmp_path / "book", ignore=shutil.ignore_patterns(".*", "_build"))
-    model = tmp_path / "book" / "data" / "papers" / "mahtani.toml"
+    model = tmp_path / "book" / "data" / "papers" / f"{paper}.toml"
     head, equations = model.read_text("utf-8").split("[equations]")
     model.write_text(f"{head}[equations]{equations.replace(' - ', ' + ', 1)}", "utf-8")
     monkeypatch.setenv("LVLIB_SOURCE", str(tmp_path / "book"))
-    command = [sys.executable, "-m", "lvlib", "build", "--only", "mahtani"]
+    command = [sys.executable, "-m", "lvlib", "build", "--only", paper]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1
-    assert re.match("error: (results have drifted|chapters/mahtani.md, code cell)", done.stderr)
+    assert re.match(f"error: (results have drifted|chapters/{paper}.md, code cell)", done.stderr)
     assert not (tmp_path / "_build" / "html").exists()
