@@ -3,8 +3,8 @@
 import re
 
 DELAY = (
-    "lvlib does not solve equations with a delay; a chain of n stages, each left at the rate "
-    "n/tau, comes close to a delay of tau"
+    "lvlib does not solve equations with a delay; a chain of n stages at order 1, each left at the "
+    "rate n/tau, comes close to a delay of tau"
 )
 HIGH_ORDER = (
     "lvlib does not solve orders above 1 as such; for an order a up to 2, write x' = v at order 1, "
@@ -16,10 +16,13 @@ INNER_DERIVATIVE = (
     "lvlib does not solve for a derivative on the right-hand side; write that state's own equation "
     "in its place, or for x'' add a state v with x' = v"
 )
-INTEGRAL = "lvlib does not solve for an integral on the right-hand side; make it a state of its own"
+INTEGRAL = (
+    "lvlib does not solve for an integral on the right-hand side; make it a state of its own, at "
+    "order 1"
+)
 JUMP = (
-    "lvlib does not solve jumps in a state; spread the jump over a short time w, as in "
-    "(step(t - c) - step(t - c - w))/w, or at order 1 solve up to it and start again"
+    "lvlib does not solve jumps in a state; for a jump of J at time c, solve for its continuous "
+    'part x, and define X = x + J*step(t - c), as "A jump in a state" in docs/solver.md shows'
 )
 NOISE = "lvlib does not solve stochastic equations"
 SWITCH = "write a switch with step, as in step(t - 30), which is 0 before t = 30 and 1 from then on"
