@@ -13,6 +13,7 @@ __all__ = [
     "CellError",
     "DataUnavailable",
     "EntryError",
+    "FaultWarning",
     "FitWarning",
     "SolverError",
     "TimeLimitError",
@@ -39,6 +40,10 @@ class AlgebraError(AnalysisError):
 
 class TimeLimitError(AlgebraError):
     """A piece of algebra ran out of time. A longer `timeout` may let it finish."""
+
+
+class FaultWarning(RuntimeWarning):
+    """The prover and the numerical check of a theorem disagree, which is a fault in lvlib."""
 
 
 class SolverError(RuntimeError):

@@ -106,7 +106,8 @@ def approximate(constant: sympy.Expr) -> complex:
     """A constant's value: NaN if it has none, and 0 if its digits cancel at every precision."""
     value = constant.evalf() if constant.is_Rational else precise_value(constant, {})
     number = complex(math.nan if value is None else value)
-    return number if constant.is_Rational or cmath.isfinite(number) else complex(math.nan)
+    # NumPy's NaN, since abs() of Python's raises an OverflowError just after any overflow.
+    return number if constant.is_Rational or cmath.isfinite(number) else np.complex128(math.nan)
 
 
 def numeric_matrix(model: Model, matrix: sympy.Matrix, otherwise: str) -> Any:

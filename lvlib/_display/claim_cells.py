@@ -42,6 +42,7 @@ def claim(
     counterexample: Mapping[str, Any] | None = None,
     close_call: str | None = None,
     details: Mapping[str, str] | None = None,
+    second_opinion: str = "",
 ) -> None:
     """Record a claim and show its box. The verdict follows from the checks, `{name: bool}`.
 
@@ -97,6 +98,8 @@ def claim(
         The other verdict that a referee could defend, and why, in a sentence.
     details : dict, optional
         Long evidence, as Markdown, each piece folded under its title.
+    second_opinion : str
+        What an independent check tried and found, as `check_theorem` gives it.
 
     Examples
     --------
@@ -130,6 +133,7 @@ def claim(
         gist=cleandoc(gist),
         close_call=" ".join((close_call or "").split()),
         details=dict(details or {}),
+        second_opinion=second_opinion,
     )
     show_claim(made)
 

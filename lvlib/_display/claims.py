@@ -45,6 +45,7 @@ def claim_html(claim: Claim) -> str:
         + _labelled("Our reading", claim.reading)
         + f'<div class="lv-finding">{block_html(claim.summary)}</div>'
         + _labelled("What survives", survivors and f"{survivors}.")
+        + _labelled("Second opinion", claim.second_opinion)
         + _labelled("A close call", claim.close_call or "")
         + f"{folded}{_evidence_html(claim)}</div>"
     )

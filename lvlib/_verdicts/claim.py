@@ -68,6 +68,7 @@ class Claim:
     counterexample: Mapping[str, Any] | None = None
     close_call: str | None = None
     details: Mapping[str, str] = field(default_factory=dict)
+    second_opinion: str = ""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)+", self.id):
@@ -189,6 +190,7 @@ class Claim:
     def evidence(self) -> str:
         """The summary, what qualifies it, and every check with its result, a line each."""
         notes = {"Our reading": self.reading, "Mend": self.mending, "Reach": self.reach}
+        notes["Second opinion"] = self.second_opinion
         checks = [
             f"{title}: {name}: {str(passed).lower()}"
             for group, title in GROUPS.items()

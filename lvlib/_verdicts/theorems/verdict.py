@@ -1,6 +1,7 @@
 """From a theorem in a model file to its evidence. It holds only by a proof."""
 
 import math as maths
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,10 +23,12 @@ from ..._base import literal, num
 from ..._model import GLOBAL, Condition, exact
 from ...errors import AnalysisError
 from ..context import ClaimContext, Evidence
+from ..second_opinion import Checker, Conclusion
 from ..stability import stability
 from ..statement import listing
 from ..typeset import latex, name
 from .argument import BLOCKS, argument
+from .checked import with_opinion
 from .refutation import Refutation
 from .sensitivity import sensitivity
 from .statement import statement
@@ -67,7 +70,45 @@ def theorem(context: ClaimContext) -> Evidence:
         )
     if needs:
         evidence["reading"] = f"{evidence.get('reading', '')} {_DEFINED}".strip()
+    evidence = _second_opinion(context, stated, outcome, evidence)
     return {"statement": statement(claim, across), **evidence}
+
+
+def _second_opinion(
+    context: ClaimContext, stated: Theorem, outcome: Outcome, evidence: Evidence
+) -> Evidence:
+    """Nothing is said on the prover's word alone, and nothing on the checker's."""
+    checker = Checker(context)
+    said = Conclusion(
+        stated.everywhere,
+        at_file_values=not _is_general(context),
+        proved=bool(outcome.proof),
+        converse=bool(outcome.converse),
+        vacuous=outcome.vacuous and stated.iff is None,
+        function=evidence.get("printed", {}).get(_FUNCTION),
+        counterexample=evidence.get("counterexample"),
+        across=outcome.across * (stated.topic == "stability"),
+    )
+    opinion = checker.opinion(said)
+    if opinion.finding and not opinion.contradicts and stated.everywhere:
+        values = {sympy.Symbol(key): exact(value) for key, value in opinion.params.items()}
+        if found := _counterexample_at(context, stated, values):
+            outcome = replace(outcome, counterexample=found)
+            refuted = _refuted(context, stated, outcome)
+            if "counterexample" in refuted:
+                reading = {"reading": evidence.get("reading", "")}
+                return _second_opinion(context, stated, outcome, refuted | reading)
+    return with_opinion(context, evidence, checker, opinion)
+
+
+def _counterexample_at(
+    context: ClaimContext, stated: Theorem, values: dict[sympy.Symbol, Any]
+) -> Counterexample | None:
+    """The prover's confirmation of values that the checker offers."""
+    with suppress(AnalysisError):
+        if found := settle(replace(stated, fixed=values), context.timeout).counterexample:
+            return replace(found, values={**values, **found.values})
+    return None
 
 
 def _lacking_for_r0(context: ClaimContext, stated: Theorem, outcome: Outcome) -> list[Condition]:
