@@ -42,6 +42,12 @@ def check_theorem(
         Its `verdict` is "holds" only by a proof, "fails" by a counterexample, "corrected" if only
         the Lyapunov function is wrong, and otherwise "untestable". `finding` has the argument, as
         Markdown. `counterexample` is None, or has the `params`, the `point` and a `run`.
+        `second_opinion` says what an independent numerical check tried.
+
+    Warns
+    -----
+    lvlib.errors.FaultWarning
+        If that check contradicts the prover. The claim is then "untestable", and `is_fault`.
 
     Examples
     --------

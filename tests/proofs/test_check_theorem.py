@@ -163,7 +163,8 @@ def test_it_takes_equilibria_and_sympy_conditions():
 def test_an_open_theorem_says_how_many_values_were_tried():
     claim = check_theorem(Model({"x": "-a*x^3"}, {"a": 1}), at={"x": 0}, stability="stable")
     assert claim.basis is None
-    assert 1000 < int(re.search(r"among ([\d,]+) sets", claim.summary)[1].replace(",", "")) <= 6000
+    searched = re.search(r"We searched ([\d,]+) sets", claim.summary)[1]
+    assert 1000 < int(searched.replace(",", "")) <= 6000
 
 
 def test_a_theorem_that_runs_out_of_time_is_untestable():
