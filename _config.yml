@@ -29,7 +29,7 @@ lvlib:
     elsayed:
       title: "Fractional order COVID 19 pandemic model in Morocco: dynamical analysis and numerical simulation"
       authors: A. M. A. El-Sayed, I. M. Hanafy, A. A. M. Arafa and M. I. Gouda
-      finding: The disease dies out from Morocco's start, but the printed equilibrium is not one. Over the paper's 19 days, the model fits our counts of the infected best without memory.
+      finding: The disease dies out from Morocco's start, but the printed equilibrium is not one. Over the paper's 19 days, started on 18 March with the rates per day, the model fits our counts of the infected best without memory; with the rates per week, memory fits them better.
 
 title: Five COVID-19 models, checked
 author: ""
