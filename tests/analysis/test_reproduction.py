@@ -215,14 +215,17 @@ def test_the_threshold_theorem_is_not_used_unless_v_is_an_m_matrix():
 
 
 def test_the_threshold_theorem_is_not_used_unless_the_infected_die_out_by_themselves():
-    """Where m > g the formula b/(g - m) is below 1, being negative, and yet I grows."""
+    """Where m > 1/3 the formula for R0 is negative, so below 1, and yet I grows.
+
+    The condition leaves only a sliver of such values, where no search by sampling would look.
+    """
     point = {"S": 1, "I": 0}
     claim = check_theorem(
-        Model({"S": "1 - S", "I": "b*S*I + m*I - g*I"}, RATES),
+        Model({"S": "1 - S", "I": "b*S*I + 3*m*I - I"}, {"b": 0.5, "m": 0.1}),
         r0={"infected": ["I"], "at": point},
         at=point,
         stability="stable",
-        given="R0 < 1",
+        given=["R0 < 1", "m < 0.33334"],
         timeout=120,
     )
     assert claim.verdict == "holds" and "only values at which $R_0$ is defined" in claim.reading
