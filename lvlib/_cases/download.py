@@ -1,4 +1,8 @@
-"""A download that outlasts a busy server, but gives up within seconds if there is no network."""
+"""A download that outlasts a busy server, but gives up within seconds if there is no network.
+
+Pooch verifies and stores the file. Its own retries are not used: they ignore Retry-After, repeat a
+404, a wrong checksum or a missing network, and set no limit on a name look-up or a trickle.
+"""
 
 import threading
 import time

@@ -50,9 +50,11 @@ class Header:
     @property
     def notes(self) -> list[str]:
         """A sentence on each column that is not read, but may be the one that is wanted."""
-        return [] if self.dates else [*self._rivals(), *self._apart(), *self._near_misses()]
+        return (
+            [] if self.dates else [*self._alternatives(), *self._apart(), *self._similar_headings()]
+        )
 
-    def _rivals(self) -> list[str]:
+    def _alternatives(self) -> list[str]:
         read = {role: best[0] for role, best in self.best.items() if role in COUNTS}
         return [
             f"{self._names([used])} is read for {used.role}, and {self._names([h])} is not; "
@@ -70,7 +72,7 @@ class Header:
             for position in self.apart
         ]
 
-    def _near_misses(self) -> list[str]:
+    def _similar_headings(self) -> list[str]:
         absent = {name: role for role in COUNTS if role not in self.columns for name in ROLES[role]}
         absent |= {name: role for name, role in PERHAPS.items() if role not in self.columns}
         notes = []

@@ -115,7 +115,7 @@ def _named(header: Header) -> int:
 
 def data_rows(grid: Grid, header: Header, notes: list[str]) -> Iterator[Row]:
     """The rows of data, one at a time. What else is left out is added to `notes`."""
-    rows = (row for row in grid.rows if any(row[1]) and not _is_passed_over(row[1], header))
+    rows = (row for row in grid.rows if any(row[1]) and not _is_skipped(row[1], header))
     held = deque(islice(rows, MARGIN))
     if len(held) > 1 and _is_subheading(held[0][1], header):
         notes.append(_left_out(held.popleft()))
@@ -141,16 +141,16 @@ def aligned(rows: Iterable[Row], header: Header) -> Iterator[Row]:
     first: dict[int, int] = {}
     for line, cells in rows:
         if len(cells) < width or any(cells[full:]):
-            raise _slipped(line, len(cells), width)
+            raise _misaligned(line, len(cells), width)
         lengths[len(cells)] += 1
         first.setdefault(len(cells), line)
         yield line, cells
     for length, line in first.items():
         if length not in (full, lengths.most_common(1)[0][0]):
-            raise _slipped(line, length, width)
+            raise _misaligned(line, length, width)
 
 
-def _slipped(line: int, length: int, width: int) -> ValueError:
+def _misaligned(line: int, length: int, width: int) -> ValueError:
     return ValueError(
         f"line {line} has {length} cells but the header has {width}; is a cell "
         'left out, or is a number like "1,234" missing its quotation marks?'
@@ -175,7 +175,7 @@ def _is_data(cells: list[str], header: Header) -> bool:
     return _has_counts(cells, header) if header.dates else is_date(_date_cell(cells, header))
 
 
-def _is_passed_over(cells: list[str], header: Header) -> bool:
+def _is_skipped(cells: list[str], header: Header) -> bool:
     """Whether a row is the header again, or a comment."""
     comment = cells[0].startswith("#") and (
         cells[0] == _date_cell(cells, header) or not is_date(_date_cell(cells, header))

@@ -22,19 +22,22 @@ def country_total(provinces: Provinces, country: str, notes: list[str]) -> pd.Da
     for name, counts in provinces.items():
         if place_key(name) in map(place_key, WHOLE):
             return counts.reindex(dates)
-    provinces, home = _with_one_home(provinces, country)
+    provinces, mainland = _with_one_mainland(provinces, country)
     zeros = _zeros(provinces, dates, notes)
     filled = {
         name: counts.reindex(dates).mask(zeros[name], 0, axis=0)
         for name, counts in provinces.items()
     }
-    others = [name for name in provinces if name != home]
+    others = [name for name in provinces if name != mainland]
     if not others:
         return provinces[next(iter(provinces))]
     summed = sum((filled[name] for name in others[1:]), filled[others[0]].copy())
-    if home is not None:
+    if mainland is not None:
         # This row is the mainland, unless it is the provinces' sum or alone has a count.
-        own, rest = provinces[home].reindex(dates), pd.concat(provinces[name] for name in others)
+        own, rest = (
+            provinces[mainland].reindex(dates),
+            pd.concat(provinces[name] for name in others),
+        )
         theirs = summed.loc[rest.index.unique()].reindex(dates)
         shared = own.notna() & theirs.notna()
         if shared.any(axis=None) and (own == theirs)[shared].all(axis=None):
@@ -43,19 +46,21 @@ def country_total(provinces: Provinces, country: str, notes: list[str]) -> pd.Da
             if rest[count].isna().all():
                 summed[count] = own[count]
             elif own[count].notna().any():
-                summed[count] += filled[home][count]
+                summed[count] += filled[mainland][count]
     notes += _counted_twice(provinces, summed)
     return summed
 
 
-def _with_one_home(provinces: Provinces, country: str) -> tuple[Provinces, str | None]:
+def _with_one_mainland(provinces: Provinces, country: str) -> tuple[Provinces, str | None]:
     """Join the rows with no province to those with the country's name, if they take turns."""
-    homes = [name for name in provinces if place_key(name) in ("", place_key(country))]
-    if len(homes) == 2:
-        both = pd.concat(provinces[name] for name in homes).sort_index()
+    mainlands = [name for name in provinces if place_key(name) in ("", place_key(country))]
+    if len(mainlands) == 2:
+        both = pd.concat(provinces[name] for name in mainlands).sort_index()
         if both.index.is_unique:
-            provinces = {n: c for n, c in provinces.items() if n not in homes} | {homes[0]: both}
-    return provinces, next(iter(homes), None)
+            provinces = {n: c for n, c in provinces.items() if n not in mainlands} | {
+                mainlands[0]: both
+            }
+    return provinces, next(iter(mainlands), None)
 
 
 def _zeros(provinces: Provinces, dates: pd.Index, notes: list[str]) -> dict[str, pd.Series]:
@@ -72,8 +77,11 @@ def _zeros(provinces: Provinces, dates: pd.Index, notes: list[str]) -> dict[str,
     zeros = ~np.logical_or.accumulate(present)
     names, replaced = list(provinces), []
     for last in np.flatnonzero(goes.any(axis=1)):
-        heirs = comes[last] & zeros[last]  # not those that are back from a mere gap
-        if not heirs.any() or sizes[last + 1, heirs].sum() < sizes[last, goes[last]].sum():
+        successors = comes[last] & zeros[last]  # not those that are back from a mere gap
+        if (
+            not successors.any()
+            or sizes[last + 1, successors].sum() < sizes[last, goes[last]].sum()
+        ):
             continue
         for column in np.flatnonzero(goes[last]):
             back = last + np.flatnonzero(comes[last:, column])
@@ -91,9 +99,9 @@ def _zeros(provinces: Provinces, dates: pd.Index, notes: list[str]) -> dict[str,
 def _counted_twice(provinces: Provinces, summed: pd.DataFrame) -> Iterator[str]:
     """A sentence on each sign that one of the rows that are added includes others."""
     rows = pd.concat(provinces.values()).index.value_counts()
-    crowded = summed.loc[rows.index[rows > 2]]  # of two rows, each may well be half
+    three_or_more = summed.loc[rows.index[rows > 2]]  # of two rows, each may well be half
     for name, counts in provinces.items():
-        shares = (counts.reindex(crowded.index) / crowded).abs().stack().dropna()
+        shares = (counts.reindex(three_or_more.index) / three_or_more).abs().stack().dropna()
         if len(shares) and (shares - 0.5).abs().median() < 0.005:
             yield (
                 f"the rows with province {name!r} are added to the others but are close to their "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import sympy
 
+from .._cases import possible_times
 from .._model import (
     Model,
     at_order,
@@ -88,6 +89,10 @@ def gather(
         )
     ranks = when.argsort()
     when, clock = when[ranks], Clock.starting(when, t0, epoch)
+    if isinstance(t0, str) and len(possible_times([t0])) > 1:
+        notes.append(
+            f"t0={t0!r} is read with the month first: to be sure, write it like 2020-03-18"
+        )
     times = clock.times(when)
     if times[-1] == clock.start:
         raise ValueError("there is no observation after the initial values")

@@ -105,10 +105,12 @@ class Calibration:
                 self.model, y0[0], (self.start, end), 1.0, rtol, None, None, self.max_steps
             )
         states = solve_batch(self._problems[end, rtol], y0, params, orders, times)
-        for hard in np.flatnonzero(np.isnan(states[:, 0, -1])):
+        for failed in np.flatnonzero(np.isnan(states[:, 0, -1])):
             try:
                 with warnings.catch_warnings(action="ignore"):  # of a run that is only a trial
-                    states[hard] = self.solve(y0[hard], params[hard], orders[hard], times, rtol)
+                    states[failed] = self.solve(
+                        y0[failed], params[failed], orders[failed], times, rtol
+                    )
             except SolverError as error:
                 self.last_failure = str(error)
         return self.observe(times, states, params)

@@ -46,17 +46,17 @@ class Descent:
         high: Array,
     ) -> Optima:
         """The same, given the natural sizes, and bounds that may differ from point to point."""
-        knee = np.broadcast_to(sizes / 3, points.shape)
+        linear_range = np.broadcast_to(sizes / 3, points.shape)
 
         def unknowns(u: Array, members: Indices | slice) -> Array:
-            return (knee[members] * np.sinh(u.clip(-200, 200))).clip(
+            return (linear_range[members] * np.sinh(u.clip(-200, 200))).clip(
                 calibration.low, calibration.high
             )
 
         def residuals(u: Array, members: Indices) -> Array:
             return calibration.residuals(unknowns(u, members), tables[members], rows)
 
-        start, below, above = (np.arcsinh(x / knee) for x in (points, low, high))
+        start, below, above = (np.arcsinh(x / linear_range) for x in (points, low, high))
         limits = Limits(tolerance, self.max_evaluations, np.sqrt(calibration.rtol) / 10)
         with np.errstate(all="ignore"):
             found = METHODS[self.method](residuals, start, below, above, limits)
@@ -76,28 +76,28 @@ def search(calibration: Calibration, descend: Descent, starts: int, seed: int) -
     if wanted := starts - starts // 2 - 1:
         points.append(_best_draws(calibration, rng, guesses, wanted))
     if starts > 1:
-        points.append(_guided(calibration, descend, rng, guesses, starts // 2))
+        points.append(_staged_starts(calibration, descend, rng, guesses, starts // 2))
     flat = np.concatenate(points, axis=1).reshape(-1, size)
     found = descend(calibration, flat, tables.repeat(starts), rough)
     ends = found.take(np.arange(count * starts).reshape(count, starts))
-    if len(lost := np.flatnonzero(np.isinf(ends.cost[:, 0]))):  # a draw takes the guess's place
-        drawn = _best_draws(calibration, rng, guesses, 1)[lost, 0]
-        ends.put(np.s_[lost, 0], descend(calibration, drawn, lost, rough))
+    if len(failed := np.flatnonzero(np.isinf(ends.cost[:, 0]))):  # a draw takes the guess's place
+        drawn = _best_draws(calibration, rng, guesses, 1)[failed, 0]
+        ends.put(np.s_[failed, 0], descend(calibration, drawn, failed, rough))
     ends = ends.take((tables[:, None], ends.cost.argsort(axis=1, kind="stable")))
     ends.put(np.s_[:, 0], descend(calibration, ends.x[:, 0], tables, calibration.rtol))
     return ends
 
 
-def _guided(
+def _staged_starts(
     calibration: Calibration, descend: Descent, rng: np.random.Generator, guesses: Array, count: int
 ) -> Array:
     """Relative errors over the early rows alone have fewer false minima, so they lead the way."""
-    guide, size = calibration.on_log_scale(), guesses.shape[1]
-    stages = [int(share * len(guide.times)) for share in STAGES]
-    stages = [rows for rows in stages if guide.seen[1:rows].sum() > size]
-    points = _best_draws(guide, rng, guesses, count, min(stages, default=None)).reshape(-1, size)
+    on_logs, size = calibration.on_log_scale(), guesses.shape[1]
+    stages = [int(share * len(on_logs.times)) for share in STAGES]
+    stages = [rows for rows in stages if on_logs.seen[1:rows].sum() > size]
+    points = _best_draws(on_logs, rng, guesses, count, min(stages, default=None)).reshape(-1, size)
     for rows in stages:
-        points = descend(guide, points, np.arange(len(guesses)).repeat(count), ROUGH, rows).x
+        points = descend(on_logs, points, np.arange(len(guesses)).repeat(count), ROUGH, rows).x
     return points.reshape(-1, count, size)
 
 
@@ -152,9 +152,9 @@ def natural_sizes(
         moved = points[which]
         moved[np.arange(len(which)), unknown] += (inwards * sizes)[which, unknown]
         change = np.abs(calibration.residuals(moved, tables[which], rows) - base[which])
-        slight = change.max(axis=1) <= 1e-3
-        sizes[which, unknown] *= np.where(slight, 100, 1)
+        negligible = change.max(axis=1) <= 1e-3
+        sizes[which, unknown] *= np.where(negligible, 100, 1)
         sizes = np.minimum(sizes, width)
-        going = slight & (sizes < width)[which, unknown]
+        going = negligible & (sizes < width)[which, unknown]
         which, unknown = which[going], unknown[going]
     return sizes

@@ -29,7 +29,8 @@ def refuse_date(value: Any, what: str, names: Collection[str] = ()) -> None:
     """Refuse a date, or text that holds one. A month's name among `names` is the model's own."""
     is_date = isinstance(value, datetime.date) or type(value).__name__ in ("datetime64", "Period")
     if found := value if is_date else isinstance(value, str) and date_in(value, names):
-        message = f"{what}: {found} is a calendar date; {COUNT_DAYS}"
+        subject = what if what == repr(found) else f"{what}: {found}"
+        message = f"{subject} is a calendar date; {COUNT_DAYS}"
         if not is_date and re.fullmatch(r"[1-9]\d*([-/][1-9]\d*)+", found):
             message += "; if arithmetic is meant, write " + re.sub("([-/])", r" \1 ", found)
         raise ValueError(message)

@@ -1,5 +1,8 @@
 """The date of a switch, in which the likelihood has kinks."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +13,7 @@ import lvlib
 from lvlib.errors import FitWarning
 
 LOG = {"scale": "log", "errors": "independent"}
+EBOLA = Path(os.environ.get("LVLIB_DATA", ""), "samples", "published", "sierra-leone-weekly.csv")
 
 
 @pytest.mark.parametrize("date", [12.0, 33.4, 52.7])
@@ -79,3 +83,25 @@ def test_the_date_of_a_switch_that_the_data_do_not_show_is_undetermined(dates):
     with pytest.warns(FitWarning):
         fit = fit_decay(frame, model, free={"k": (0, 1), "date": dates}, **LOG)
     assert "cannot determine date" in str(fit.warnings) and fit.intervals["date"] == dates
+
+
+@pytest.mark.skipif(not EBOLA.is_file(), reason="LVLIB_DATA has no copy of this table")
+@pytest.mark.parametrize(("earliest", "highest"), [(0, 0.816), (5, 0.779)])
+def test_the_start_of_control_in_sierra_leone_is_bounded_above(earliest, highest):
+    weeks = pd.read_csv(EBOLA, index_col=0, parse_dates=True)
+    t0 = weeks.index[0] - pd.Timedelta(days=32)
+    weeks.loc[weeks.index[0] - pd.Timedelta(days=7)] = np.nan
+    model = lvlib.Model(
+        {"S": "-b*S*I/N", "E": "b*S*I/N - E/11.4", "I": "E/11.4 - I/3.9", "C": "E/11.4"},
+        {"N": 6.316e6, "b0": 0.5, "b1": 0.13, "k": 0.01, "tau": 32},
+        definitions={"b": "b0 + step(t - tau)*(b1 - b0)*(1 - exp(-k*(t - tau)))"},
+    )
+    free = {"b0": (0, 3), "b1": (0, 1), "k": (0, 1), "tau": (earliest, 200)}
+    options = {"y0": [6.316e6 - 1, 0, 1, 1], "t0": t0, "errors": "negative-binomial", "starts": 2}
+    with pytest.warns(FitWarning):
+        fit = lvlib.fit(
+            model, weeks, observe={"C": "cases"}, increments="cases", free=free, **options
+        )
+    assert "cannot determine" not in str(fit.warnings)
+    assert fit.intervals["tau"] == pytest.approx((earliest, 40), abs=1)
+    assert fit.intervals["b0"] == pytest.approx((0.598, highest), abs=0.005)

@@ -29,6 +29,11 @@ def test_dates_may_be_text_with_the_year_first():
         fit.predict("06/09/2020")
 
 
+def test_a_start_that_could_be_two_dates_is_pointed_out():
+    with pytest.warns(FitWarning, match="t0='03/01/2020' is read with the month first"):
+        assert fit_decay(DATED[10:], t0="03/01/2020").params["k"] == pytest.approx(0.05)
+
+
 def test_numbers_are_time_itself():
     model = lvlib.Model({"y": "k*t"}, {"k": 1})
     frame = pd.DataFrame({"n": 8 + 0.1 * DAYS**2}, DAYS)[10.0:]

@@ -27,7 +27,7 @@ from .table import (
     read_text,
     read_texts,
 )
-from .theorems import read_ranges
+from .theorems import read_bounds, read_ranges
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ def _fit(model: Model, table: Table) -> FitPlan:
 
 
 def _free(model: Model, table: Table) -> Mapping[str, tuple[float, ...]]:
-    free = table.allow((*model.params, *model.states, "order"), "name").each(_bounds)
+    free = table.allow((*model.params, *model.states, "order"), "name").each(read_bounds)
     if not free:
         raise ValueError("name what is to be fitted, as in free = { beta = [0, 1] }")
     if "order" in free and "order" not in system_of(model).names:
@@ -191,13 +191,6 @@ def _truth(value: Any) -> bool:
     if not isinstance(value, bool):
         raise ValueError(f"write true or false, without quotes, not {reprlib.repr(value)}")
     return value
-
-
-def _bounds(value: Any) -> tuple[float, ...]:
-    bounds = tuple(map(read_number, value)) if isinstance(value, list) else ()
-    if len(bounds) != 2 or bounds[0] >= bounds[1]:
-        raise ValueError(f"expected bounds [low, high], not {reprlib.repr(value)}")
-    return bounds
 
 
 def _date(value: Any) -> datetime.date:

@@ -19,17 +19,21 @@ T = TypeVar("T")
 
 def read_ranges(model: Model, value: Any) -> Mapping[str, tuple[float, float]]:
     """The least and the greatest value of some parameters."""
-    return Table(value).allow(model.params, "parameter").each(_range)
+    return Table(value).allow(model.params, "parameter").each(read_bounds)
 
 
-def _range(value: Any) -> tuple[float, float]:
+def read_bounds(value: Any) -> tuple[float, float]:
+    """[low, high], of which either may be infinite."""
+
     def end(given: Any) -> float:
         endless = isinstance(given, float) and math.isinf(given)
         return float(given) if endless else read_number(given)
 
     ends = [end(given) for given in value] if isinstance(value, list) else []
     if len(ends) != 2 or ends[0] >= ends[1]:
-        raise ValueError(f"expected [low, high], as [0, 1] or [0, inf], not {reprlib.repr(value)}")
+        raise ValueError(
+            f"expected [low, high], as [0, 1] or [0, inf], not {reprlib.repr(value)}"
+        )
     return ends[0], ends[1]
 
 
