@@ -32,7 +32,7 @@ def read_bounds(value: Any) -> tuple[float, float]:
     ends = [end(given) for given in value] if isinstance(value, list) else []
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise ValueError(
-            f"expected [low, high], as [0, 1] or [0, inf], not {reprlib.repr(value)}"
+            f"expected [low, high] for bounds, as [0, 1] or [0, inf], not {reprlib.repr(value)}"
         )
     return ends[0], ends[1]
 
