@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from measure import duration, timed
+from measure import Row, duration, timed
 from scipy import integrate, optimize
 
 import lvlib
@@ -41,20 +41,20 @@ def by_hand(cases) -> np.ndarray:
     return optimize.least_squares(residuals, start, bounds=bounds, x_scale="jac").x
 
 
-def against_hand_written() -> tuple[str, str, str, str, str]:
+def against_hand_written() -> Row:
     work = "`fit`, one start, with intervals"
     try:
         with warnings.catch_warnings(action="ignore"):  # of faults on other dates
             cases = lvlib.load_cases("Morocco").loc["2020-07-20":"2020-08-31"]
     except DataUnavailable:
-        return work, "needs the case data", "", "", "1"
+        return work, "needs the case data", "", ""
     gap = np.abs(by_lvlib(cases) / by_hand(cases) - 1).max()
     if gap > 1e-3:
         raise RuntimeError(f"the two fits differ by {gap:.1e}")
     tries = [[timed(lambda f=f: f(cases))[1] for f in (by_lvlib, by_hand)] for _ in range(10)]
     ours, theirs = np.min(tries, axis=0)
     peer = f"{duration(theirs)} (`least_squares` over `odeint`, no intervals)"
-    return work, duration(ours), peer, f"{theirs / ours:.2f}× as fast", "1"
+    return work, duration(ours), peer, f"{theirs / ours:.2f}× as fast"
 
 
 if __name__ == "__main__":

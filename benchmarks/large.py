@@ -14,6 +14,7 @@ class Large(NamedTuple):
     slopes: Callable[[float, np.ndarray], np.ndarray]
     y0: np.ndarray
     end: float
+    band: int | None = None  # the Jacobian's half-bandwidth, if it is banded
 
 
 def heat(size: int = 100) -> Large:
@@ -26,6 +27,7 @@ def heat(size: int = 100) -> Large:
         lambda t, y: rate * np.convolve(y, [1, -2, 1], "same"),
         np.ones(size),
         0.5,
+        band=1,
     )
 
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+Row = tuple[str, str, str, str]  # the work, lvlib's result, the comparison, and their ratio
+
 
 class Trial(NamedTuple):
     setting: str

@@ -6,19 +6,19 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from measure import duration, timed
+from measure import Row, duration, timed
 
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def rows() -> Iterator[tuple[str, str, str, str, str]]:
+def rows() -> Iterator[Row]:
     papers, cases = (
         sorted(ROOT.glob(f"{d}/*.toml")) for d in ("data/papers", "tests/report/models")
     )
     report(papers[0])
-    for what, files, target in (("papers", papers, "6 s"), ("test models", cases, "30 s")):
+    for what, files in ("papers", papers), ("test models", cases):
         work = f"`lvlib report --json`, each of {len(files)} {what}"
-        yield work, quickest_to_slowest(files), "", "", target
+        yield work, quickest_to_slowest(files), "", ""
 
 
 def report(file: Path) -> None:

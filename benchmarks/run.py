@@ -18,24 +18,24 @@ import large
 import numpy as np
 import peers
 import reports
+import sliders
 from matplotlib.figure import Figure
-from measure import Trial, duration, fastest, refine, timed, trial, with_steps
-from scipy.integrate import solve_ivp
+from measure import Row, Trial, duration, fastest, refine, timed, trial, with_steps
+from scipy.integrate import odeint, solve_ivp
 
 import lvlib
 
-Row = tuple[str, str, str, str, str]  # work, ours, the comparison, ratio, target
 Curves = dict[str, list[Trial]]
 TOLERANCES = [10 ** (-k / 2) for k in range(8, 25)]
 # See "Errors" in docs/performance.md.
 FRACTIONAL_END = np.array([51.896252606, 104.153115881])
 
 
-def versus(work: str, ours: Trial, theirs: Trial, target: str) -> Row:
+def versus(work: str, ours: Trial, theirs: Trial) -> Row:
     cells = [f"{duration(t.seconds)} ({t.setting}; error {t.error:.1e})" for t in (ours, theirs)]
     ratio = theirs.seconds / ours.seconds
     ratio, word = (ratio, "faster") if ratio >= 1 else (1 / ratio, "slower")
-    return work, cells[0], cells[1], f"{ratio:,.{0 if ratio > 10 else 1}f}× {word}", target
+    return work, cells[0], cells[1], f"{ratio:,.{0 if ratio > 10 else 1}f}× {word}"
 
 
 def by_tolerance(name: str, solve: partial, exact: np.ndarray, count: int = 99) -> list[Trial]:
@@ -60,10 +60,10 @@ def fractional(curves: Curves) -> Iterator[Row]:
     ranked = sorted(pilots, key=lambda name: pilots[name].seconds * pilots[name].error ** 0.75)
     finals = {name: refine(name, solvers[name], FRACTIONAL_END, 1e-6) for name in ranked[:4]}
     best = min(finals, key=lambda name: finals[name].seconds)
-    yield versus(work, ours, finals[best], "10,000×")
+    yield versus(work, ours, finals[best])
     curves["pycaputo, best setting"] = by_steps(best, solvers[best], [125, 500, 2000, 8000])
     curves["fodeint"] = by_steps("fodeint", partial(peers.by_fodeint), [1000, 8000, 64_000])
-    yield versus("order 0.9; fodeint falls short", ours, curves["fodeint"][-1], "3,000×")
+    yield versus("order 0.9; fodeint falls short", ours, curves["fodeint"][-1])
 
 
 def pece(curves: Curves) -> Iterator[Row]:
@@ -75,8 +75,8 @@ def pece(curves: Curves) -> Iterator[Row]:
     if gap > 1e-9:
         raise RuntimeError(f"pece and pycaputo's PECE differ by {gap:.1e}")
     peer = Trial("pycaputo PECE", np.abs(theirs / FRACTIONAL_END - 1).max(), seconds)
-    yield versus(f"`pece`, 16,000 steps; the two agree to {gap:.0e}", ours[2], peer, "1,000×")
-    yield growth("`pece`, 1,000,000 steps against 100,000", peers.by_lvlib_pece, 10**5, 15)
+    yield versus(f"`pece`, 16,000 steps; the two agree to {gap:.0e}", ours[2], peer)
+    yield growth("`pece`, 1,000,000 steps against 100,000", peers.by_lvlib_pece, 10**5)
     peaks = []
     for count in steps[-2:]:
         tracemalloc.start()
@@ -84,16 +84,10 @@ def pece(curves: Curves) -> Iterator[Row]:
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
     small, large = peaks
-    yield (
-        "the same, memory",
-        f"{large:.1f} MB",
-        f"{small:.1f} MB",
-        f"{large / small:.1f}×",
-        "linear",
-    )
+    yield "the same, memory", f"{large:.1f} MB", f"{small:.1f} MB", f"{large / small:.1f}×"
 
 
-def growth(work: str, solve: Callable[[int], object], size: int, most: int) -> Row:
+def growth(work: str, solve: Callable[[int], object], size: int) -> Row:
     """The cost of ten times the size.
 
     The two take turns, so that the machine's drift reaches both. A short run repeats within its
@@ -101,21 +95,21 @@ def growth(work: str, solve: Callable[[int], object], size: int, most: int) -> R
     """
     tries = [[timed(partial(solve, n), 0.05)[1] for n in (10 * size, size)] for _ in range(20)]
     longer, shorter = np.min(tries, axis=0)
-    return work, duration(longer), duration(shorter), f"{longer / shorter:.2f}×", f"at most {most}×"
+    return work, duration(longer), duration(shorter), f"{longer / shorter:.2f}×"
 
 
 def ordinary(curves: Curves) -> Iterator[Row]:
     exact = peers.by_scipy("DOP853", 3e-14)
     curves["lvlib"] = by_tolerance("", partial(peers.by_lvlib, 1.0), exact, 11)
     ours = fastest(curves["lvlib"], 1e-8)
-    for name, solve, methods, target in (
-        ("SciPy", peers.by_scipy, ("RK45", "DOP853", "LSODA", "Radau", "BDF"), "10×"),
-        ("CyRK", peers.by_cyrk, ("DOP853", "Vern7", "Vern8"), "aim: 2× slower"),
+    for name, solve, methods in (
+        ("SciPy", peers.by_scipy, ("RK45", "DOP853", "LSODA", "Radau", "BDF")),
+        ("CyRK", peers.by_cyrk, ("DOP853", "Vern7", "Vern8")),
     ):
         tried = {m: by_tolerance(f"{name} {m}, ", partial(solve, m), exact) for m in methods}
         best = fastest((t for trials in tried.values() for t in trials), 1e-8)
         curves |= {f"{name} {m}": trials for m, trials in tried.items() if best in trials}
-        yield versus("order 1, to 1e-8", ours, best, target)
+        yield versus("order 1, to 1e-8", ours, best)
 
 
 def long_span() -> Iterator[Row]:
@@ -124,7 +118,7 @@ def long_span() -> Iterator[Row]:
     def solve(end: int) -> lvlib.Solution:
         return lvlib.solve(model, [0.01, 0.01], (0, end), order=0.5)
 
-    yield growth("`mohammed`, order 0.5, to 1e6 against 1e5", solve, 10**5, 2)
+    yield growth("`mohammed`, order 0.5, to 1e6 against 1e5", solve, 10**5)
 
 
 def many_sets() -> Iterator[Row]:
@@ -137,19 +131,16 @@ def many_sets() -> Iterator[Row]:
         return [lvlib.solve(peers.MODEL.with_params(**s), *problem, **options) for s in sets]
 
     ours = timed(sweep, 3)[1]
-    for name, call, target in (
-        ("a loop", loop, "1.7×"),
-        ("workers=1", partial(sweep, workers=1), "none"),
-    ):
+    for name, call in ("a loop", loop), ("workers=1", partial(sweep, workers=1)):
         other = timed(call, 3)[1]
         ratio = f"{other / ours:.2f}× faster"
-        yield "`sweep`, 1,000 sets", duration(ours), f"{duration(other)} ({name})", ratio, target
+        yield "`sweep`, 1,000 sets", duration(ours), f"{duration(other)} ({name})", ratio
 
 
 def first_answer() -> Iterator[Row]:
     script = "import lvlib; lvlib.solve(lvlib.Model({'y': 'sin(t) - y^3'}), [1], (0, 9), order=0.7)"
     seconds = timed(partial(subprocess.run, [sys.executable, "-c", script], check=True), 5)[1]
-    yield "a new process solves a new model", duration(seconds), "", "", "4 s"
+    yield "a new process solves a new model", duration(seconds), "", ""
 
 
 def one_fit() -> Iterator[Row]:
@@ -164,18 +155,35 @@ def large_models() -> Iterator[Row]:
 def large_model(problem: large.Large) -> Iterator[Row]:
     span, model = (0, problem.end), problem.model()
 
-    def ours(model: lvlib.Model) -> np.ndarray:
-        return lvlib.solve(model, problem.y0, span).y[:, -1]
+    def ours(model: lvlib.Model, rtol: float = 1e-8) -> np.ndarray:
+        return lvlib.solve(model, problem.y0, span, rtol=rtol).y[:, -1]
 
-    def scipys(method: str, rtol: float) -> np.ndarray:
-        return solve_ivp(problem.slopes, span, problem.y0, method, rtol=rtol, atol=1e-14).y[:, -1]
+    def by_solve_ivp(share: float, rtol: float) -> np.ndarray:
+        options = {"rtol": rtol, "atol": share * rtol, "lband": problem.band, "uband": problem.band}
+        return solve_ivp(problem.slopes, span, problem.y0, "LSODA", **options).y[:, -1]
 
-    exact = scipys("Radau", 1e-12)
-    warm = trial("rtol 1e-08", partial(ours, model), exact)
-    lsoda = trial("SciPy LSODA, rtol 1e-08", partial(scipys, "LSODA", 1e-8), exact)
-    yield versus(f"{problem.name}, once compiled", warm, lsoda, "none")
+    def by_odeint(share: float, rtol: float) -> np.ndarray:
+        options = {"rtol": rtol, "atol": share * rtol, "ml": problem.band, "mu": problem.band}
+        return odeint(problem.slopes, problem.y0, span, tfirst=True, mxstep=10**6, **options)[-1]
+
+    def loosest(name: str, solve: Callable[[float], np.ndarray]) -> list[Trial]:
+        """The loosest tolerance that reaches the error, if any does."""
+        rtol = next((r for r in TOLERANCES if np.abs(solve(r) / exact - 1).max() <= 1e-8), None)
+        return [trial(f"{name}rtol {rtol:.0e}", partial(solve, rtol), exact)] if rtol else []
+
+    exact = solve_ivp(problem.slopes, span, problem.y0, "Radau", rtol=1e-12, atol=1e-14).y[:, -1]
+    tried = []
+    for name, solve in ("solve_ivp", by_solve_ivp), ("odeint", by_odeint):
+        for share in 1, 1e-3, 1e-6:
+            tried += loosest(f"LSODA by `{name}`, atol {share:g} × ", partial(solve, share))
+    lsoda = fastest(tried, 1e-8)
+    yield versus(
+        f"{problem.name}, to 1e-8", fastest(loosest("", partial(ours, model)), 1e-8), lsoda
+    )
+    default = trial("rtol 1e-08", partial(ours, model), exact)
+    yield versus("the same, with lvlib at its default tolerance", default, lsoda)
     seconds = timed(lambda: ours(problem.model()), 3)[1]
-    yield "the same, read, compiled and solved", duration(seconds), "", "", "2 s"
+    yield "the same, read, compiled and solved", duration(seconds), "", ""
 
 
 def draw(panels: dict[str, Curves], path: Path) -> None:
@@ -217,6 +225,7 @@ def main() -> None:
         "span": long_span(),
         "start": first_answer(),
         "fit": one_fit(),
+        "slider": sliders.rows(),
         "report": reports.rows(),
     }
     parser = argparse.ArgumentParser(description=__doc__)
@@ -224,7 +233,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("_build/work-precision.png"))
     arguments = parser.parse_args()
     print(machine(), end="\n\n")
-    print("| work | lvlib | against | ratio | target |\n| --- | --- | --- | --- | --- |")
+    print("| work | lvlib | against | ratio |\n| --- | --- | --- | --- |")
     for name in arguments.rows:
         for row in groups[name]:
             print("|", " | ".join(row), "|", flush=True)
