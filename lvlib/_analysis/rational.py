@@ -7,6 +7,8 @@ from typing import Any
 import flint
 import sympy
 
+from ..errors import AlgebraError
+
 Names = dict[sympy.Expr, sympy.Symbol]
 Quotient = tuple[Any, Any]  # two of FLINT's polynomials
 
@@ -54,6 +56,8 @@ class Field:
                 found = self.one * flint.fmpq(expr.p, expr.q), self.one
             elif expr.is_Pow:
                 found = self.power(self.quotient(expr.base), int(expr.exp))
+            elif expr.is_Atom and expr.is_number and not expr.is_finite:
+                raise AlgebraError("the expression is not defined")
             else:
                 found = reduce(
                     self.add if expr.is_Add else self.times, map(self.quotient, expr.args)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import sympy
+from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from .._base import TIMEOUT, within
 from .._model import Model, check_names, derivative, expression
@@ -285,7 +286,10 @@ def _radii(F: sympy.Matrix, V: sympy.Matrix) -> list[sympy.Expr]:
     F, V = (M.applyfunc(lambda entry: 0 if is_generally_zero(entry) else entry) for M in (F, V))
     entered = [i for i in range(F.rows) if any(F.row(i))]
     named, entries = with_named_entries(V)
-    inverse = named.LUsolve(sympy.eye(V.rows)[:, entered]).applyfunc(tidy).xreplace(entries)
+    try:
+        inverse = named.LUsolve(sympy.eye(V.rows)[:, entered]).applyfunc(tidy).xreplace(entries)
+    except NonInvertibleMatrixError:
+        raise AnalysisError("V has no inverse, so R0 is not defined") from None
     matrix = F[entered, :].applyfunc(tidy) * inverse
     blocks = matrix.strongly_connected_components() if entered else []
     found = dict.fromkeys(_perron_root(matrix[block, block]) for block in blocks)

@@ -27,7 +27,10 @@ def sensitivity_indices(
     """
     F, V = next_generation(model, infected, at, new_infections=new_infections)
     numbers = partial(numeric_matrix, model, otherwise="R0 has no derivative at these values")
-    gains, times = numbers(F), np.linalg.inv(numbers(V))
+    try:
+        gains, times = numbers(F), np.linalg.inv(numbers(V))
+    except np.linalg.LinAlgError:
+        raise AnalysisError("R0 is not defined, as V has no inverse") from None
     matrix = gains @ times
     eigenvalues = np.linalg.eigvals(matrix)
     radius = eigenvalues.real.max()

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from .. import _analysis as analysis
-from .._model import Paper, check_order
+from .._model import GLOBAL, Model, Paper, check_order
 from .._verdicts import Claim, Survey, at_each_order, judge, neat, survey, unfinished, with_names
 from ..errors import AlgebraError, AnalysisError
 
@@ -103,6 +103,8 @@ class Findings:
             progress(f"{'fault' if part.title in self.faults else outcome:<11}{part.title}")
 
         left = [part for title, part in self._parts.items() if title not in self._done]
+        if any(each.topic == "region" or each.value == GLOBAL for each in self.paper.printed):
+            _load_solver()
         with ThreadPool(analysis.start_helpers()) as pool:  # whose threads only wait
             algebra = pool.map_async(find, left, chunksize=1)
             if self.runs:
@@ -157,6 +159,13 @@ class Findings:
 
             self.fit = fit_counts(self.paper, data)
         return self.fit
+
+
+def _load_solver() -> None:
+    """Once, before the helpers are copied. Its first compilation is then under no time limit."""
+    from .._solvers import solve
+
+    solve(Model({"y": "-y"}), [1], (0, 1))
 
 
 def _problem(error: Exception) -> str:

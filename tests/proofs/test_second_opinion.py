@@ -150,6 +150,12 @@ def test_a_false_counterexample_is_contradicted(theorem, start, changed):
     assert opinion(theorem, refuted(theorem, start, **changed)).contradicts
 
 
+def test_an_endemic_point_on_a_face_is_a_counterexample():
+    system = model("x' = -x^2; y' = y*(a - y)", a=1)
+    theorem = (system, {"endemic_points": 0, "r0": {"infected": ["y"], "at": {"x": 0}}})
+    assert not opinion(theorem, refuted(theorem, (1e-3, 1))).contradicts
+
+
 def test_a_false_converse_and_a_false_vacuity_are_contradicted():
     theorem = (SIS, HEALTHY | {"stability": "stable", "iff": "R0 < 0.5"})
     assert not opinion(theorem, PROVED).contradicts

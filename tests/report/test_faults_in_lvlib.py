@@ -71,3 +71,12 @@ def test_a_model_that_allows_no_test_is_no_fault():
     claim = check_theorem(Model({"I": "-b*I*(g + sin(t))"}, {"b": 1, "g": 2}), **CLAIM)
     assert claim.verdict == "untestable" and not claim.is_fault
     assert "depend on the time" in claim.finding
+
+
+@pytest.mark.parametrize(
+    "claim", [{"sensitivity": {"b": 1}}, {"at": {"I": 0}, "stability": "stable", "given": "R0 < 1"}]
+)
+def test_nor_is_an_infection_that_never_ends(claim):
+    model = Model({"I": "b*I*(1 - I)"}, {"b": 1})
+    found = check_theorem(model, r0={"infected": ["I"], "at": {}}, **claim)
+    assert found.verdict == "untestable" and "no inverse" in found.finding

@@ -135,7 +135,7 @@ def spectrum(floats: Floats, matrix: sympy.Matrix) -> Spectrum:
     """The radius is how far an eigenvalue moves when the entries move by far more than rounding."""
     entries = floats.matrices(matrix)
     errors = floats.errors(matrix).reshape(entries.shape)
-    known = (np.abs(entries) + errors < 1e150).all(axis=(1, 2), keepdims=True)
+    known: Any = (np.abs(entries) + errors < 1e150).all(axis=(1, 2), keepdims=True)
     entries, errors = np.where(known, entries, 0), np.where(known, errors, 0)
     values, vectors = np.linalg.eig(entries)
     noise = np.random.default_rng(0).uniform(-1, 1, (3, *entries.shape))

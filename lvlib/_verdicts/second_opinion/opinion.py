@@ -86,7 +86,7 @@ class Checker:
         is_claimed = np.where(expected == TRUE, said.proved, said.converse)
         for contradicts, where in ((True, wrong & is_claimed), (False, wrong)):
             if where.any():
-                row = min(np.flatnonzero(where), key=rows.__getitem__)  # nearest to the file's
+                row = int(np.where(where, rows, np.inf).argmin())  # the nearest to the file's
                 return Opinion(found.why[row], self._params(values, row), contradicts)
         if self.claim.lyapunov and said.function is not False:
             for row in np.flatnonzero(expected == TRUE)[: 2 * SETS_WITH_RUNS]:

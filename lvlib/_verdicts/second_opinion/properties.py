@@ -1,7 +1,7 @@
 """Whether a claim's conclusion is true at given values of the parameters."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -41,7 +41,7 @@ class Truth:
     def __init__(self, truth: Array, why: str) -> None:
         self.truth, self.why = truth.astype(float), np.full(len(truth), why, object)
 
-    def refute(self, rows: Array | int, why: str) -> None:
+    def refute(self, rows: Any, why: str) -> None:
         self.truth[rows], self.why[rows] = FALSE, why
 
 
@@ -54,6 +54,13 @@ def _repeated(dynamics: Dynamics, sample: Sample) -> tuple[Array, Floats, Array]
     if sample.start is not None:
         starts[0] = sample.start
     return rows, values, starts
+
+
+def _some_on_faces(dynamics: Dynamics, starts: Array) -> Array:
+    """A copy, in which every third has some coordinates set to zero."""
+    seeds = starts.copy()
+    seeds[1::3] *= dynamics.random.random(seeds[1::3].shape) < 0.6
+    return seeds
 
 
 def _run_rows(rows: Array) -> Array:
@@ -129,46 +136,49 @@ def global_stability(dynamics: Dynamics, sample: Sample) -> Truth:
     result = stability(dynamics, sample, "stable")
     local = spectrum(sample.values, dynamics.jacobian)
     rows, values, starts = _repeated(dynamics, sample)
-    points, seeds = values.values(dynamics.states), starts.copy()
-    seeds[1::3] *= dynamics.random.random(seeds[1::3].shape) < 0.5  # on the faces
-    is_clear = (result.truth == TRUE) | ~local.radius.any(axis=1, where=local.may_be_zero)
-    is_clear &= ((local.is_stable(sample.order) == TRUE) | local.may_be_zero).all(axis=1)
-    arrived = np.isin(np.arange(len(is_clear)), rows[_run_rows(rows)])
+    points, seeds, arrivals = values.values(dynamics.states), _some_on_faces(dynamics, starts), []
     for i in _run_rows(rows):
         path, finished = dynamics.run(values, i, starts[i], sample.order)
         first, last = np.abs(path[[0, -1]] - points[i]).max(axis=1)
-        arrived[rows[i]] &= finished and last < 1e-4 * first
+        arrivals.append(finished and last < 1e-4 * first)
         if not finished and last > 1e9 * max(first, size(points[i])):
             result.refute(rows[i], "a run grows without bound")
         elif finished and differ(path[-1], points[i]):
             seeds[i] = np.where(path[-1] > 1e-9 * size(starts[i]), path[-1], 0)
-    rivals = dynamics.equilibria(values, seeds)
-    there = spectrum(values.at(dynamics.states, rivals), dynamics.jacobian)
+
+    found = dynamics.equilibria(values, seeds)
+    there = spectrum(values.at(dynamics.states, found), dynamics.jacobian)
+    is_other, is_positive = differ(found, points), (found > 0).all(axis=1)
     # Rates that merely round to zero, far out on an asymptote, give an extra zero eigenvalue.
     is_genuine = there.may_be_zero.sum(axis=1) <= local.may_be_zero.sum(axis=1)[rows]
     attracts = (there.is_stable(sample.order) == TRUE).all(axis=1)
-    is_rival = differ(rivals, points) & ((rivals > 0).all(axis=1) & is_genuine | attracts)
+    is_rival = is_other & (is_positive & is_genuine | attracts)
     result.refute(rows[is_rival], "some positive starts end at another equilibrium")
-    arrived[rows[np.isfinite(rivals).all(axis=1) & differ(rivals, points) & rivals.all(axis=1)]] = 0
-    if sample.start is not None:  # at rest itself, it could be a rival too near to tell apart
-        arrived &= not np.allclose(rivals[0], sample.start, rtol=1e-6, atol=0)
-    result.truth = np.where(arrived & is_clear, LIKELY, UNSURE) * (result.truth != FALSE)
+
+    result.truth = result.truth.clip(max=UNSURE)
+    if sample.start is not None and all(arrivals) and not (is_other & is_positive).any():
+        # A counterexample could still hide in an eigenvalue's rounding, or be a rival very near.
+        is_clear = ((local.is_stable(sample.order) == TRUE) | (local.radius == 0)).all()
+        if is_clear and not np.allclose(found[0], sample.start, rtol=1e-6, atol=0):
+            result.truth[result.truth == UNSURE] = LIKELY
     return result
 
 
 def endemic_points(dynamics: Dynamics, sample: Sample, count: int, infected: list[bool]) -> Truth:
     """A search can show that there are too many, but not that there are too few."""
     rows, values, starts = _repeated(dynamics, sample)
-    found = dynamics.equilibria(values, starts)
-    is_simple = ~spectrum(values.at(dynamics.states, found), dynamics.jacobian).may_be_zero.any(1)
-    is_endemic = is_simple & (found[:, infected].max(axis=1) > 1e-6 * size(found))
+    found = dynamics.equilibria(values, _some_on_faces(dynamics, starts))
+    there = spectrum(values.at(dynamics.states, found), dynamics.jacobian)
+    prevalence = found[:, infected].max(axis=1) / size(found)
+    is_endemic = (prevalence > 1e-6) & ~there.may_be_zero.any(axis=1)
     result = Truth(np.full(sample.values.size, UNSURE), "there are more endemic equilibria")
     for row in np.unique(rows[is_endemic]):
         points = found[is_endemic & (rows == row)]
         if sum(differ(points[:i], point).all() for i, point in enumerate(points)) > count:
             result.truth[row] = FALSE
-    if count == 0 and sample.start is not None and np.isnan(found).all():
-        result.truth[0] = LIKELY
+    if count == 0 and sample.start is not None and not (prevalence > 0).any():
+        errors = sample.values.at(dynamics.states, sample.start[None]).errors(dynamics.rates)
+        result.truth[0] = LIKELY if np.isfinite(errors).all() else UNSURE
     return result
 
 
@@ -201,18 +211,20 @@ def region(dynamics: Dynamics, sample: Sample, conditions: Iterable[Condition]) 
         outward = (nearer.positive(rate, -1) == TRUE) & (nearer.value(rate) < near.value(rate) / 2)
         result.refute(rows[on_edge & outward], "the flow points out of the region on its edge")
         usable[on_edge] = edge[on_edge]
-    is_usable = np.isfinite(usable).all(axis=1)
-    for i in np.flatnonzero(is_usable)[_run_rows(rows[is_usable])[::3]] if is_usable.any() else ():
+    if not len(on_edges := np.flatnonzero(np.isfinite(usable).all(axis=1))):
+        return result
+    for i in on_edges[_run_rows(rows[on_edges])[::3]]:
         path, _ = dynamics.run(values, i, usable[i], sample.order)
-        path = path[np.minimum.accumulate(path.min(axis=1) >= 0)]
+        path = path[np.minimum.accumulate(path.min(axis=1) >= 0)]  # while it is non-negative
         along = values.take(np.full(len(path), i)).at(states, path)
-        drift = 1e-4 / ROUNDING * np.maximum.accumulate(along.errors(sides))
-        if (along.values(sides) < -drift).any():
+        largest_terms = np.maximum.accumulate(along.errors(sides)) / ROUNDING
+        if (along.values(sides) < -1e-4 * largest_terms).any():
             result.refute(rows[i], "a run leaves the region")
-    if sample.start is not None and result.truth[0] == UNSURE and is_usable.any():
+    if sample.start is not None and result.truth[0] == UNSURE:
         here = sample.values.at(states, sample.start[None])
-        safe = (here.positive(s) + here.positive(dynamics.along_flow(s)) > 1.2 for s in sides)
-        result.truth[0] = LIKELY if all(safe) else UNSURE
+        inward = (here.positive(dynamics.along_flow(side)) == TRUE for side in sides)
+        within = (here.positive(side) == TRUE for side in sides)
+        result.truth[0] = LIKELY if all(map(np.logical_or, within, inward)) else UNSURE
     return result
 
 
