@@ -163,6 +163,10 @@ def backtest(
         for origin, countries in chosen.items()
         for country in countries
     ]
+    for column in {column for each in contenders.values() for column in each.observe.values()}:
+        for w in windows:
+            if column not in w.past or w.past[column].isna().any():
+                raise ValueError(f"{w.country} lacks {column!r} in the days to {w.origin:%Y-%m-%d}")
     if not windows:
         raise ValueError("there is nothing to forecast: give at least one country and one origin")
 

@@ -61,6 +61,9 @@ def test_a_blow_up_is_counted_and_given_the_last_value(rates):
 def test_a_gap_in_the_counts_is_refused():
     with pytest.raises(ValueError, match="Oz lacks active cases around 2020-04-10"):
         forecasts(GROWING.drop(DATES[30]))
+    for frame in (GROWING, GROWING.assign(well=np.where(DATES[30] == DATES, np.nan, 1))):
+        with pytest.raises(ValueError, match="Oz lacks 'well' in the days to 2020-04-10"):
+            forecasts(frame, replace(GROWTH, observe={"2*y": "well"}))
 
 
 def test_skill_pairs_the_countries_and_means_match_normal_theory():
