@@ -230,4 +230,4 @@ def test_prover_and_checker_agree_on_random_theorems():
     assert not any(claim.is_fault for claim in claims)
     lines = [claim.second_opinion for claim in claims if claim.verdict != "untestable"]
     assert sum("nothing against it" in line for line in lines) >= 3
-    assert sum("shows too" in line for line in lines) >= 10
+    assert sum("check confirms" in line for line in lines) >= 10

@@ -36,23 +36,24 @@ def with_opinion(
     if opinion.finding:
         line = f"{there}. That is a numerical result, which the prover did not confirm."
     elif evidence.get("counterexample"):
-        seen = "shows too" if opinion.confirms else "is neither confirmed nor contradicted"
-        line = f"the counterexample {seen} in floating point{f', by {tried}' * bool(tried)}."
+        sees = "confirms" if opinion.confirms else "neither confirms nor contradicts"
+        line = f"a numerical check {sees} the counterexample.{tried}"
     elif checker.sets and tried:
         where = f"{num(checker.sets)} sets of values" if checker.sets > 1 else "one set of values"
         if checker.tried_file_values:
             own = f"{context.whose} values"
             where = own if checker.sets == 1 else f"{where}, among them {context.whose} own"
-        line = f"nothing against it at {where}, by {tried}."
+        line = f"a numerical check found nothing against it at {where}.{tried}"
     else:
         line = "none, as its random draws gave no case at which to try the claim."
     return evidence | {"second_opinion": line}
 
 
 def _tried(checker: Checker) -> str:
+    """A sentence to follow another, or "" if nothing was done."""
     done = [
         f"{num(count)} {_COUNTED[what][count > 1]}" if what in _COUNTED else what
         for what, count in checker.work.items()
         if count
     ]
-    return listing(done) if done else ""
+    return f" It used {listing(done)}." if done else ""
