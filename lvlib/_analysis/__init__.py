@@ -8,7 +8,18 @@ from .equilibrium import Equilibrium, as_point, equilibria, lies_in, require_aut
 from .identity import Identity, identity, is_generally_zero, is_zero, sample, sign
 from .invariants import Orthant, along_flow, first_integrals, orthant
 from .linear import Stability, characteristic_factors, is_equilibrium, jacobian, rates, stability
-from .proofs import Counterexample, Outcome, Range, Step, Theorem, settle
+from .proofs import (
+    Both,
+    Counterexample,
+    Formula,
+    Outcome,
+    Quantity,
+    Range,
+    Sign,
+    Step,
+    Theorem,
+    settle,
+)
 from .reproduction import (
     ReproductionNumber,
     next_generation,
@@ -35,14 +46,18 @@ from .values import (
 __all__ = [
     "SWITCHES",
     "AlgebraError",
+    "Both",
     "Counterexample",
     "Equilibrium",
+    "Formula",
     "Identity",
     "Orthant",
     "Outcome",
     "Point",
+    "Quantity",
     "Range",
     "ReproductionNumber",
+    "Sign",
     "Stability",
     "Step",
     "Theorem",

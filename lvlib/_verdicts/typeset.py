@@ -62,11 +62,11 @@ def _shortened(expr: Any, symbols: dict[sympy.Symbol, sympy.Symbol]) -> Any:
     return value
 
 
-def is_short(*exprs: sympy.Expr) -> bool:
+def is_short(*exprs: sympy.Expr, most: int = LONG) -> bool:
     """Whether each is worth typesetting. A formula of pages is only walked as far as needed."""
     for expr in exprs:
-        nodes = zip(range(3 * LONG), sympy.preorder_traversal(expr), strict=False)
-        if len(list(nodes)) == 3 * LONG or sympy.count_ops(expr) > LONG:
+        nodes = zip(range(3 * most), sympy.preorder_traversal(expr), strict=False)
+        if len(list(nodes)) == 3 * most or sympy.count_ops(expr) > most:
             return False
     return True
 

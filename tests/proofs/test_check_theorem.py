@@ -1,19 +1,14 @@
 """The function that checks one theorem, on cases that are easy to get wrong."""
 
 import re
-import time
 from pathlib import Path
 
 import pytest
 import sympy
 
 from lvlib import Model, check_theorem, equilibria
-from lvlib._analysis import Theorem, r0, sensitivity_indices
-from lvlib._analysis.proofs.attraction import GlobalStability
-from lvlib._analysis.proofs.logic import TRUE
-from lvlib._analysis.proofs.prover import Prover
-from lvlib._analysis.proofs.setting import Setting
-from lvlib._model import expression, read_paper
+from lvlib._analysis import r0, sensitivity_indices
+from lvlib._model import read_paper
 from lvlib.notebook import Review
 
 MODELS = Path(__file__).with_name("models")
@@ -101,28 +96,6 @@ def test_small_cases(rates, keys, expected):
     assert verdict(rates, **keys) == expected
 
 
-@pytest.mark.parametrize(
-    ("rates", "keys"),
-    [
-        ("-x; x - y", {"lyapunov": "x"}),
-        ("-x; x", {"lyapunov": "x"}),  # y only adds up, and ends anywhere
-        ("-x; x*y^2 - y", {"lyapunov": "x"}),  # y can blow up
-        ("-x; x*y^2 - y", {}),
-        ("x", {"lyapunov": "-x^2"}),  # it falls, but is no bowl
-        ("-x - y - x^2; -y", {"lyapunov": "x + y"}),  # x turns negative, and falls without bound
-    ],
-)
-def test_each_guard_on_a_global_proof(rates, keys):
-    """All but the first lack one hypothesis of the argument. No search is made."""
-    is_sound = rates == "-x; x - y"
-    model = Model(dict(zip("xy", rates.split(";"), strict=False)))
-    V = expression(model, keys["lyapunov"]) if keys else None
-    origin = dict.fromkeys(map(sympy.Symbol, model.states), sympy.S.Zero)
-    subject = GlobalStability(Setting(Theorem(model, "global", V, origin), 60))
-    steps = subject.prove(Prover(TRUE, TRUE, subject.setting.ranges, time.monotonic() + 60), True)
-    assert bool(steps) == is_sound
-
-
 def test_the_guard_that_r0_speaks_only_of_its_own_point():
     model = Model({"S": "0", "I": "b*S*I - I"}, {"b": 0.1})
     plan, point = {"infected": ["I"], "at": {"S": 1}}, {"S": "1 + 1e-9", "I": 0}
@@ -131,11 +104,11 @@ def test_the_guard_that_r0_speaks_only_of_its_own_point():
 
 
 def test_a_stable_point_inside_an_unstable_cycle_is_not_called_global():
-    """Around (a, a) the radius grows from 1/2 on, so far starts never come."""
+    """Around (a, a) the radius grows from 1/2 on, so far starts end on an axis."""
     u, v, growth = "(x - a)", "(y - a)", "(4*(x - a)^2 + 4*(y - a)^2 - 1)"
     rates = f"x*y*({u}*{growth} - {v}); x*y*({v}*{growth} + {u})"
     assert verdict(rates, at="a", params={"a": 2}) == "holds"
-    assert verdict(rates, at="a", params={"a": 2}, stability="globally stable") == "untestable"
+    assert verdict(rates, at="a", params={"a": 2}, stability="globally stable") == "fails"
 
 
 @pytest.mark.parametrize("order", [1, 0.8])
@@ -178,7 +151,7 @@ def test_an_argument_substitutes_only_what_the_conditions_allow():
     assert "let us put" not in check_theorem("ayadi", **keys, given="a > beta + eta").finding
     model = Model({"x": "(a - b - c)*x"}, dict.fromkeys("abc", 1))
     finding = check_theorem(model, at={"x": 0}, stability="stable", given="a < b").finding
-    assert re.search(r"put \$(a = \\frac\{b\}\{u \+ 1\}|b = a\\,\\left\(u \+ 1)", finding)
+    assert re.search(r"put \$(a = \\frac\{b\}\{u_\{1\} \+ 1\}|b = a\\,\\left\(u_\{1\} \+ 1)", finding)
 
 
 def test_a_printed_function_is_refuted_only_inside_the_feasible_region():

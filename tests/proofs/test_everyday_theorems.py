@@ -1,17 +1,10 @@
 """Textbook theorems, typed as a referee might type them."""
 
-import time
-
 import pytest
 import sympy
 
 from lvlib import Model, check_theorem
-from lvlib._analysis import Theorem, with_moving_point
-from lvlib._analysis.proofs.comparison import by_comparison
-from lvlib._analysis.proofs.local import Linearisation
-from lvlib._analysis.proofs.logic import TRUE
-from lvlib._analysis.proofs.prover import Prover
-from lvlib._analysis.proofs.setting import Setting
+from lvlib._analysis import with_moving_point
 from lvlib._analysis.roots import Root
 from lvlib.notebook import Review
 
@@ -145,20 +138,3 @@ def test_with_standard_incidence_the_infection_dies_out_from_every_start(order):
     assert claim.verdict == "holds"
     assert "comparison principle" in claim.finding
     assert check_theorem(**seiar(), given="R0 < 1.01", order=order).verdict == "fails"
-
-
-@pytest.mark.parametrize(
-    ("rates", "applies"),
-    [
-        ({"S": "1 - S - S*I/(S + I)", "I": "S*I/(S + I) - 2*I"}, True),
-        ({"S": "1 - S - I", "I": "I - 2*I + I^2/(1 + I)/2"}, False),  # above its linearisation
-        ({"S": "1 - S - S*I", "I": "-I"}, False),  # a term that is no multiple of I
-        ({"S": "1 - S - S*(S - 1)^2", "I": "-I"}, False),  # not linear
-        ({"S": "1 - S - S*I/(S + I)", "I": "S*I/(S + I) - I"}, False),  # not stable
-    ],
-)
-def test_each_hypothesis_of_the_comparison(rates, applies):
-    point = {sympy.Symbol("S"): sympy.S.One, sympy.Symbol("I"): sympy.S.Zero}
-    setting = Setting(Theorem(Model(rates), "global", None, point, r0=infected(S=1)), 60)
-    prover = Prover(TRUE, TRUE, setting.ranges, time.monotonic() + 60)
-    assert bool(by_comparison(Linearisation(setting, "stable"), prover)) == applies

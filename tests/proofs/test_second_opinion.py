@@ -167,7 +167,7 @@ def test_a_false_converse_and_a_false_vacuity_are_contradicted():
 def prover_says(monkeypatch):
     def patch(outcome):
         monkeypatch.setattr(f"{VERDICT}.settle", lambda *_: outcome)
-        monkeypatch.setattr(f"{VERDICT}.argument", lambda *_: "Trust me.")
+        monkeypatch.setattr(f"{VERDICT}.argument", lambda *_: ("Trust me.", {}))
 
     return patch
 

@@ -1,44 +1,50 @@
 """Whether a point is stable and attracts every start whose states are all positive."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+import sympy
+
+from ...errors import AlgebraError
 from ..elimination import Point
 from ..equilibrium import as_point
 from ..roots import Root
 from .balls import Values, is_true
 from .candidates import candidates, written_out
 from .comparison import by_comparison
+from .enclosure import Box, enclose, guesses, is_attracting, middle
 from .limit_sets import LimitSets
 from .local import Linearisation
 from .logic import (
+    FALSE,
     NEGATIVE,
     NONNEGATIVE,
     NONZERO,
     POSITIVE,
-    ZERO,
     Formula,
     both,
+    continuous,
     defined,
     each,
     has_sign,
-    implies,
     is_nowhere_real,
+    smooth,
     some,
 )
 from .lyapunov import by_function
-from .prover import Property, Prover
-from .region import is_lipschitz
+from .prover import FEW_STATES, Property, Prover
 from .setting import Setting, all_met
 from .theorem import Step
 
 
 class GlobalStability(Property):
-    """It is false where the point is unstable, or where some positive start rests elsewhere.
+    """It is false where the point is not stable, or where some positive start ends elsewhere.
 
-    Of a whole family it is refuted only where a member is unstable or no equilibrium.
+    A positive start does so if it is another equilibrium; if it is near another one on the boundary
+    that is linearly stable; or, at order 1, if the point lies in a family that attracts. Of a whole
+    family the claim is refuted only where a member is unstable or no equilibrium.
     """
 
     def __init__(self, setting: Setting) -> None:
@@ -50,19 +56,70 @@ class GlobalStability(Property):
         return self.local.boundary()
 
     @cached_property
+    def _listed(self) -> tuple[list[Point], bool]:
+        """The equilibria that have plain formulas, and whether they are all."""
+        found = self.setting.equilibria()
+        plain = [p for p in map(as_point, found or ()) if not any(v.has(Root) for v in p.values())]
+        return plain, found is not None and len(plain) == len(found)
+
+    @cached_property
     def _rivals(self) -> list[tuple[Point, Formula]]:
-        """Other equilibria, each with where it is positive. The last is any point at all."""
-        if (setting := self.setting).free:
+        """Other equilibria, each with where positive starts end at it. The last is any at all."""
+        if self.setting.free:
             return []
-        points = [as_point(e) for e in setting.equilibria() or ()]
-        points = [p for p in points if not any(v.has(Root) or v == 0 for v in p.values())]
-        found = []
-        for point in (*points, {x: x for x in setting.states}):
-            gaps = (point[x] - setting.point[x] for x in point)
-            other = some((gap for gap in gaps if not setting.is_zero(gap)), NONZERO)
-            there = both(setting.exists(point), each(point.values(), POSITIVE))
-            found.append((point, both(self.local.exists, there, other, setting.at_rest(point))))
-        return found
+        listed = [(point, self._is_rival(point)) for point in self._listed[0]]
+        return [*listed, ({x: x for x in self.setting.states}, self._any_rival)]
+
+    @cached_property
+    def _any_rival(self) -> Formula:
+        return self._is_rival({x: x for x in self.setting.states})
+
+    def _is_rival(self, point: Point) -> Formula:
+        if (other := self._differs(point)) == FALSE:
+            return FALSE
+        if 0 in point.values():
+            return both(other, self._attracts(point))
+        positive = both(self.setting.exists(point), each(point.values(), POSITIVE))
+        return both(other, positive, self.setting.at_rest(point))
+
+    def early_witnesses(self) -> Mapping[str, Formula]:
+        if len(self.setting.states) <= FEW_STATES or self.setting.free:
+            return {}
+        return {**self.local.witnesses(False), "rival": self._any_rival}
+
+    def _differs(self, point: Point) -> Formula:
+        gaps = (point[x] - self.setting.point[x] for x in point)
+        other = some((gap for gap in gaps if not self.setting.is_zero(gap)), NONZERO)
+        return both(self.local.exists, other)
+
+    def _attracts(self, point: Point) -> Formula:
+        """Where a point is not negative, and is linearly stable, or at order 1 across a family."""
+        try:
+            rival = Linearisation(self.setting.with_point(point), "stable")
+        except AlgebraError:  # the equations have no derivative there
+            return FALSE
+        return (
+            FALSE
+            if rival.across and self.setting.order != 1
+            else rival.witnesses(True)["eigenvalues"]
+        )
+
+    def locate(self, values: Values) -> Iterable[Values]:
+        return () if self.setting.free or self._listed[1] else guesses(self.setting, values)
+
+    def _enclosed_rival(self, values: Values) -> Box | None:
+        """The same for an equilibrium without a formula, near the states among `values`."""
+        setting, states = self.setting, self.setting.states
+        if setting.free or not (box := enclose(setting, values)):
+            return None
+        other = both(self._differs({x: x for x in states}), each(states, NONNEGATIVE))
+        if not is_true(other, {**values, **box}):
+            return None
+        return (
+            box
+            if is_true(each(states, POSITIVE), box) or is_attracting(setting, values, box)
+            else None
+        )
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         local = self.local.witnesses(truth)
@@ -74,28 +131,43 @@ class GlobalStability(Property):
         return {**local, **ways}
 
     def reason(self, values: Values, truth: bool) -> str | None:
-        found = super().reason(values, truth)
-        return None if found and truth and not self.is_proved_at(values) else found
+        if truth:
+            found = super().reason(values, truth)
+            return found if found and self.is_proved_at(values) else None
+        if found := self.local.reason(values, False):
+            return found
+        if not self.setting.free and self.setting.has_states(values):
+            return (
+                "rival"
+                if is_true(self._any_rival, values) or self._enclosed_rival(values)
+                else None
+            )
+        return super().reason(values, False)
 
     def describe(self, values: Values) -> Mapping[str, Any]:
+        if self.local.reason(values, False):
+            return self.local.describe(values)
+        if box := self._enclosed_rival(values):
+            return {"rival": middle(box)}
         rival = next((point for point, where in self._rivals if is_true(where, values)), None)
         return {"rival": {x: v.xreplace(values) for x, v in rival.items()}} if rival else {}
 
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
+        """Every argument needs a single equilibrium that is not negative, and an invariant orthant
+        in which solutions are unique."""
         if not truth:
             return self.local.prove(prover, False)
         setting, local = self.setting, self.local
-        inward = (
-            implies(has_sign(x, ZERO), has_sign(rate, NONNEGATIVE))
-            for x, rate in setting.rates.items()
-        )
-        orthant = implies(defined(setting.rates.values()), both(*inward))
-        basics = both(local.exists, local.at_rest, local.feasible, orthant)
-        if setting.free or not (is_lipschitz(setting) and prover.shows(basics)):
+        if setting.free or not setting.field.has_unique_solutions():
             return None
+        basics = both(local.exists, local.at_rest, local.feasible)
+        if not (prover.holds(basics) and prover.holds(setting.field.points_inward())):
+            return None
+        faces = {x: rate.xreplace({x: sympy.S.Zero}) for x, rate in setting.rates.items()}
         for printed, steps in self._arguments(prover):
             if steps:
-                return [Step("orthant", {"printed": printed}), *steps]
+                found = {"printed": printed, "faces": faces, "poles": setting.field.poles}
+                return [Step("orthant", found), *steps]
         return None
 
     def _arguments(self, prover: Prover) -> Iterator[tuple[bool, list[Step] | None]]:
@@ -103,37 +175,45 @@ class GlobalStability(Property):
         setting, printed = self.setting, self.setting.theorem.value
         if printed is not None and not is_nowhere_real(printed := setting.fix(printed)):
             yield True, by_function(setting, prover, printed)
-            if setting.order == 1:
-                yield True, LimitSets(setting, prover).prove(printed)
+            yield True, self._by_limit_sets(prover, printed)
         yield False, by_comparison(self.local, prover)
-        on_boundary = setting.order == 1 and any(setting.point[x] == 0 for x in setting.infected)
+        on_boundary = any(setting.point[x] == 0 for x in setting.infected)
         if on_boundary:
-            yield False, LimitSets(setting, prover).prove(None)
+            yield False, self._by_limit_sets(prover, None)
         for terms in candidates(setting):
             yield False, by_function(setting, prover, written_out(terms, setting.point), terms)
-        if setting.order == 1 and not on_boundary:
-            yield False, LimitSets(setting, prover).prove(None)
+        if not on_boundary:
+            yield False, self._by_limit_sets(prover, None)
+
+    def _by_limit_sets(self, prover: Prover, printed: sympy.Expr | None) -> list[Step] | None:
+        """At a lower order they show only that the point attracts."""
+        steps = LimitSets(self.setting, prover).prove(printed)
+        if not steps or self.setting.order == 1:
+            return steps
+        stable = not self.local.across and self.local.prove(prover, True)
+        return [*stable, *steps] if stable else None
 
 
 class PrintedFunction(Property):
     """Only for refuting: a Lyapunov function that rises, or is lower than at the point.
 
-    It is tried only inside the region to which solutions tend, since a paper may assume that.
+    It is tried only at positive states, in the least region that a paper may take for granted.
     """
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         given = all_met(setting.gaps(setting.theorem.given, named=False))
         prover = Prover(given, given, setting.ranges, time.monotonic() + setting.seconds)
-        limits = LimitSets(setting, prover)
-        self.region = both(limits.feasible_region(), limits.population_limits())
+        self.region = LimitSets(setting, prover).least_region()
         self.V = setting.fix(setting.theorem.value)
         self.rate, self.height = setting.flow(self.V), self.V - self.V.xreplace(setting.point)
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         inside = both(self.region, each(self.setting.states, POSITIVE), defined([self.V]))
+        states, rates = self.setting.states, self.setting.rates.values()
+        regular = both(defined([self.rate]), smooth([self.V], states), continuous(rates, states))
         return {
-            "rises": both(inside, defined([self.rate]), has_sign(self.rate, POSITIVE)),
+            "rises": both(inside, regular, has_sign(self.rate, POSITIVE)),
             "lower": both(inside, defined([self.height]), has_sign(self.height, NEGATIVE)),
         }
 

@@ -8,6 +8,7 @@ from typing import Any
 import flint
 import sympy
 
+from ..._model import step
 from ..roots import Root
 from .logic import Both, Either, Formula, Matignon, Sign
 
@@ -48,6 +49,8 @@ def evaluator(values: Values) -> Callable[[sympy.Expr], Any]:
     known: dict[sympy.Expr, Any] = {}
 
     def value(expr: sympy.Expr) -> Any:
+        if isinstance(values.get(expr), flint.arb):
+            return values[expr]
         if expr not in known:
             known[expr] = _apply(values.get(expr, expr), [value(part) for part in expr.args])
         return known[expr]
@@ -75,6 +78,8 @@ def _apply(expr: sympy.Expr, args: list[Any]) -> Any:
         return _sign(args[0]) * (args[0] if expr.func is sympy.Abs else flint.fmpq(1))
     if expr.func is sympy.Heaviside:
         return (flint.fmpq(0), args[1], flint.fmpq(1))[1 + _sign(args[0])]
+    if expr.func is step:
+        return flint.fmpq(int(_sign(args[0]) >= 0))
     if expr.func in _FUNCTIONS:
         return getattr(flint.arb(args[0]), _FUNCTIONS[expr.func])()
     if expr in (sympy.pi, sympy.E):

@@ -9,15 +9,15 @@ import sympy
 from ..._model import derivative
 from ..polynomials import terms
 from .logic import is_nowhere_real
-from .lyapunov import States, followers
+from .lyapunov import States, driven_states
 from .setting import Setting
 from .spectra import by_names
 from .translate import lowest_terms
 
 
 class Term(NamedTuple):
-    """A weight times a `shape` in x, the sum of some states: "line" is x, "square" is
-    (x - x*)²/2, and "bowl" is x - x* - x* log(x/x*)."""
+    """A weight times a `shape` in x, the sum of some states: "linear" is x, "quadratic" is
+    (x - x*)²/2, and "volterra" is x - x* - x* log(x/x*)."""
 
     weight: sympy.Expr
     shape: str
@@ -27,17 +27,17 @@ class Term(NamedTuple):
 def written_out(function: list[Term], point: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     def part(shape: str, x: sympy.Expr) -> sympy.Expr:
         at = x.xreplace(point)
-        if shape == "bowl":
+        if shape == "volterra":
             return x - at - at * sympy.log(x / at)
-        return x if shape == "line" else (x - at) ** 2 / 2
+        return x if shape == "linear" else (x - at) ** 2 / 2
 
     return sympy.Add(*(weight * part(shape, x) for weight, shape, x in function))
 
 
 def candidates(setting: Setting) -> Iterator[list[Term]]:
     """Each only once, and in the states that feed back."""
-    core, seen = [x for x in setting.states if x not in followers(setting, kept=[])], []
-    kinds = (*(_volterra, _quadratic)[:: 1 if setting.order == 1 else -1], _per_head)
+    core, seen = [x for x in setting.states if x not in driven_states(setting, kept=[])], []
+    kinds = (*(_volterra, _quadratic)[:: 1 if setting.order == 1 else -1], _per_head, _plain_sum)
     for function, equations in (each for kind in kinds for each in kind(setting, core)):
         unknowns = [term.weight for term in function if term.weight != 1]
         for solution in sympy.linsolve(equations or [sympy.S.Zero], *unknowns):
@@ -53,9 +53,9 @@ def candidates(setting: Setting) -> Iterator[list[Term]]:
 
 
 def _volterra(setting: Setting, core: States) -> Iterator[tuple[list[Term], list[sympy.Expr]]]:
-    """Lines and bowls, with the equations on their weights that make products of states cancel."""
+    """Linear and Volterra terms, with equations on the weights that cancel products of states."""
     point, weights = setting.point, {x: sympy.Dummy() for x in core}
-    function = [Term(weights[x], "line" if point[x] == 0 else "bowl", x) for x in core]
+    function = [Term(weights[x], "linear" if point[x] == 0 else "volterra", x) for x in core]
     rate = sympy.Add(*(weights[x] * (1 - point[x] / x) * setting.rates[x] for x in core))
     found, mixed = terms(rate, tuple(core)), []
     for product, coefficient in found.items():
@@ -70,8 +70,15 @@ def _volterra(setting: Setting, core: States) -> Iterator[tuple[list[Term], list
         yield function, [weights[x] - w for x, w in pairs] + (mixed if absent != core else [])
 
 
+def _plain_sum(setting: Setting, core: States) -> Iterator[tuple[list[Term], list[sympy.Expr]]]:
+    """The total, for a population that dies out."""
+    if all(setting.point[x] == 0 for x in core):
+        function = [Term(sympy.Dummy(), "linear", x) for x in core]
+        yield function, [term.weight - 1 for term in function]
+
+
 def _per_head(setting: Setting, core: States) -> Iterator[tuple[list[Term], list[sympy.Expr]]]:
-    """Lines and bowls for species, each of which grows in proportion to itself.
+    """Linear and Volterra terms for species, each of which grows in proportion to itself.
 
     The weights make their effects on each other cancel, as for a predator; or make them equal, as
     for competitors; or are one over each one's rate of growth times its capacity.
@@ -79,7 +86,7 @@ def _per_head(setting: Setting, core: States) -> Iterator[tuple[list[Term], list
     point, weights = setting.point, {x: sympy.Dummy() for x in core}
     if not all(setting.is_zero(setting.rates[x].xreplace({x: sympy.S.Zero})) for x in core):
         return
-    function = [Term(weights[x], "line" if point[x] == 0 else "bowl", x) for x in core]
+    function = [Term(weights[x], "linear" if point[x] == 0 else "volterra", x) for x in core]
     growth = {x: lowest_terms(setting.rates[x] / x) for x in core}
 
     def effect(x: sympy.Symbol, y: sympy.Symbol) -> sympy.Expr:
@@ -103,17 +110,17 @@ def _quadratic(setting: Setting, core: States) -> Iterator[tuple[list[Term], lis
     (first, *others), point = core, setting.point
     if not others or any(point[x] == 0 for x in core):
         return
-    function = [Term(sympy.S.One, "square", sympy.Add(*core))]
+    function = [Term(sympy.S.One, "quadratic", sympy.Add(*core))]
     for x in others:
         is_factor = setting.is_zero(setting.rates[x].xreplace({x: sympy.S.Zero}))
-        function.append(Term(sympy.Dummy(), "bowl" if is_factor else "square", x))
+        function.append(Term(sympy.Dummy(), "volterra" if is_factor else "quadratic", x))
     rate = lowest_terms(setting.flow(written_out(function, point)))
     by_total = rate.xreplace({first: first - sympy.Add(*others)})
 
     def curvature(expr: sympy.Expr, x: sympy.Symbol, y: sympy.Symbol) -> sympy.Expr:
         return lowest_terms(derivative(derivative(expr, x), y))
 
-    equations = [curvature(rate, first, x) for _, shape, x in function if shape == "bowl"]
+    equations = [curvature(rate, first, x) for _, shape, x in function if shape == "volterra"]
     equations += [curvature(by_total, x, y) for x, y in combinations(others, 2)]
     if not any(equation.has(*core) for equation in equations):
         yield function, equations

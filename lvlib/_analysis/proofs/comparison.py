@@ -1,9 +1,9 @@
 """Global stability of a disease-free point, by comparison with its linearisation, at any order.
 
-Let the rates of the infected x be at most J·x, where J is stable and has nothing negative off its
-diagonal. Then w·J ≤ -ε·w for some positive w, and w·x decays, being linear. If the other states
-obey stable linear equations but for terms of the size of x, they follow. So it is with standard
-incidence.
+Let J be the block of the Jacobian for the infected x. It is stable and has nothing negative off its
+diagonal, so w·J ≤ -ε·w for some positive w. If the rates of x are at most J·x on the set to which
+solutions tend, then Dᵅ(w·x) ≤ -ε·w·x + h(t) for some h that tends to zero, and w·x does too. The
+other states then obey stable linear equations, but for terms that vanish with x.
 """
 
 import sympy
@@ -11,14 +11,21 @@ import sympy
 from ..flows import pieces
 from .limit_sets import LimitSets
 from .local import Linearisation
-from .logic import NONNEGATIVE, both, each, implies
+from .logic import NONNEGATIVE, each
 from .prover import Prover
 from .spectra import metzler_signs
-from .theorem import Step
+from .theorem import Quantity, Step
 
 
 def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
-    """`local` is the claim that the point is stable."""
+    """`local` is the claim that the point is stable. The hypotheses:
+
+    - the infected are zero at the point, which is not on a family, and is linearly stable;
+    - their rows of the Jacobian hold only J, which has nothing negative off its diagonal;
+    - each nonlinear term of another state's rate is zero without infection;
+    - solutions are bounded, and keep away from poles;
+    - within the bounds to which they tend, no infected state has a rate above its linearisation.
+    """
     setting = local.setting
     sick, states, J = setting.infected, setting.states, setting.jacobian
     if not sick or local.across or any(setting.point[x] != 0 for x in sick):
@@ -26,22 +33,26 @@ def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
     rows = [states.index(x) for x in sick]
     if any(J.extract(rows, [i for i in range(J.rows) if i not in rows])):
         return None
-    shapes = {
-        flow.shape for x in states if x not in sick for flow in pieces(setting.rates[x], states)
-    }
-    curved = [shape for shape in shapes if not (shape.is_Symbol or shape == 1)]
-    lines = J[rows, rows] * sympy.Matrix(sick)
-    gaps = [line - setting.rates[x] for x, line in zip(sick, lines, strict=True)]
-    gaps += [*curved, *(sympy.Add(*sick) - shape for shape in curved)]
+    healthy, cleared = [x for x in states if x not in sick], dict.fromkeys(sick, sympy.S.Zero)
+    shapes = {flow.shape for x in healthy for flow in pieces(setting.rates[x], states)}
+    if not all(s.is_Atom or setting.is_zero(s.xreplace(cleared)) for s in shapes):
+        return None
     limits = LimitSets(setting, prover)
-    bounds = both(each(gaps, NONNEGATIVE), metzler_signs(J[rows, rows]))
-    if not (last := prover.shows(implies(limits.known, bounds), share=0.15)):
+    if not (prover.holds(metzler_signs(J[rows, rows]), share=0.15) and limits.is_dissipative()):
         return None
-    if not (limits.is_dissipative() and (stable := local.prove(prover, True))):
+    if not (stable := local.prove(prover, True)):
         return None
-    healthy = [x for x in states if x not in sick]
+    lines = J[rows, rows] * sympy.Matrix(sick)
+    gaps = {x: line - setting.rates[x] for x, line in zip(sick, lines, strict=True)}
+    about = [Quantity("shortfall", gap, (x,)) for x, gap in gaps.items()]
+    below = each(gaps.values(), NONNEGATIVE)
+    if not (last := prover.shows(below, limits.known, share=0.15, about=about)):
+        limits.feasible_region()
+        if not (last := prover.shows(below, limits.known, share=0.15, about=about)):
+            return None
     return [
         *stable,
+        limits.step(),
         Step("comparison", {"states": sick, "order": setting.order}),
         last,
         *([Step("forced", {"states": healthy})] if healthy else []),

@@ -1,16 +1,25 @@
-"""Global stability at order 1, by closing in on every compact invariant set.
+"""Global stability, by closing in on the set to which solutions tend.
 
-On such a set a function has its largest value where its rate is zero, and stays so backwards in
-time if the rate is never positive. So bounds can be found one after another, each with the help of
-the earlier ones. If they leave only the point, and solutions end in one compact set, then the point
-is stable and attracts them all.
+At order 1 that set is compact and invariant. A function has its largest value on it where its rate
+is zero, and stays so backwards in time if the rate is never positive. So bounds can be found one
+after another, each with the help of the earlier ones. If they leave only the point, then the point
+is stable and attracts every solution.
+
+At a lower order the fluctuation lemma takes its place. A bounded function comes near its upper
+limit at times when its Caputo derivative is not below -ε, by the extremum principle. So the same
+bounds hold for linear functions whose rate is strictly negative, but stability must be shown apart.
 """
+
+from collections.abc import Iterable
+from functools import cached_property
 
 import sympy
 
 from ..._model import derivative
+from ..flows import pieces
 from .candidates import left_vectors
 from .logic import (
+    ANY,
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
@@ -18,6 +27,7 @@ from .logic import (
     TRUE,
     ZERO,
     Formula,
+    Signs,
     both,
     defined,
     each,
@@ -25,33 +35,40 @@ from .logic import (
     implies,
     is_nowhere_real,
     negation,
-    nodes,
+    put,
     smooth,
     some,
 )
 from .lyapunov import States, stays_zero
 from .prover import Prover
 from .setting import Setting
-from .theorem import Step
-from .translate import is_evident, lowest_terms
+from .theorem import Quantity, Step
+from .translate import lowest_terms
 
 SHARE = 0.1  # of the time left, for one of many tries
+ABOVE, BELOW = 1, -1
 
 
 class LimitSets:
-    """`known` is true on every compact invariant set, and `bounds` lists what it says."""
+    """`known` is true on the set to which solutions tend, and `bounds` lists what it says.
+
+    All of it rests on `is_dissipative`.
+    """
 
     def __init__(self, setting: Setting, prover: Prover) -> None:
         self.setting, self.prover, self.point = setting, prover, setting.point
-        powers = (n for n in nodes(setting.rates.values()) if n.is_Pow and n.exp.is_negative)
-        poles = dict.fromkeys(power.base for power in powers if power.base.has(*setting.states))
-        self.poles = [d for d in poles if not is_evident(has_sign(d, POSITIVE), setting.ranges)]
-        self.total = sympy.Add(*setting.states)
+        self.poles, self.total = setting.field.poles, sympy.Add(*setting.states)
+        self.present = [x for x in setting.states if self.point[x] != 0]
+        self.absent = [x for x in setting.states if self.point[x] == 0]
         self.known: Formula = each(self.poles, POSITIVE)
-        self.bounds: dict[sympy.Expr, frozenset[int]] = {}
+        self.bounds: dict[sympy.Expr, Signs] = {}
+        self.together: States = []
 
-    def _shows(self, conclusion: Formula, share: float = SHARE) -> Step | None:
-        return self.prover.shows(implies(self.known, conclusion), share=share)
+    def _holds(self, conclusion: Formula, share: float = SHARE) -> bool:
+        return self.prover.holds(implies(self.known, conclusion), share=share)
+
+    def _gap(self, total: sympy.Expr) -> sympy.Expr:
+        return total - total.xreplace(self.point)
 
     def _tangent(self, total: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr, dict]:
         """The rate of a total, and its value and slopes where every state is zero."""
@@ -61,102 +78,225 @@ class LimitSets:
         return rate, rate.xreplace(origin), slopes
 
     def is_dissipative(self) -> bool:
-        """The total falls where it is large, and each denominator rises where it is small."""
+        """Whether solutions end in one compact set, on which the rates are smooth. The hypotheses:
+
+        - the rate of the total is at most a constant, less a positive multiple of each state;
+        - each pole is a sum of states with positive weights, and a constant that is not negative;
+        - the rate of a pole is at least a positive constant, less multiples of its own states;
+        - the rates are defined and smooth wherever the poles are positive.
+        """
         states, rates = self.setting.states, self.setting.rates.values()
-        needs = [defined(rates), smooth(rates, states)]
+        constants, needs = [], [defined(rates), smooth(rates, states)]
         for total, side in ((self.total, NONPOSITIVE), *((d, NONNEGATIVE) for d in self.poles)):
             rate, supply, slopes = self._tangent(total)
             line = supply + sympy.Add(*(slope * x for x, slope in slopes.items()))
-            needs += [defined([line]), has_sign(rate - line, side)]
+            constants.append(defined([line]))
+            needs.append(has_sign(rate - line, side))
             if side == NONPOSITIVE:
-                needs.append(each(slopes.values(), NEGATIVE))
+                constants.append(each(slopes.values(), NEGATIVE))
                 continue
-            weights = {x: derivative(total, x) for x in states if total.has(x)}
-            if any(weight.has(*states) for weight in weights.values()):
+            if not self.setting.field.is_linear(total):
                 return False
-            rest = total - sympy.Add(*(weight * x for x, weight in weights.items()))
-            needs += [each([supply, *weights.values()], POSITIVE), has_sign(rest, NONNEGATIVE)]
-            needs.append(each((slopes[x] for x in states if x not in weights), NONNEGATIVE))
-        return bool(self._shows(both(*needs), 0.3))
+            weights = {x: derivative(total, x) for x in states if total.has(x)}
+            rest = total.xreplace(dict.fromkeys(states, sympy.S.Zero))
+            others = (slopes[x] for x in states if x not in weights)
+            constants.append(each([supply, *weights.values()], POSITIVE))
+            constants.append(each([rest, *others], NONNEGATIVE))
+        return self.prover.holds(both(*constants), share=0.3) and self._holds(both(*needs), 0.3)
 
-    def population_limits(self) -> Formula:
-        """Such as Λ/(μ + d) ≤ N ≤ Λ/μ, where the total has a supply and each state a loss."""
-        _, supply, slopes = self._tangent(self.total)
-        if any(map(is_nowhere_real, (supply, *slopes.values()))):
-            return TRUE
-        rates = [supply + slope * self.total for slope in slopes.values()]
-        applies = both(has_sign(supply, POSITIVE), each(slopes.values(), NEGATIVE))
-        return implies(applies, both(some(rates, NONNEGATIVE), some(rates, NONPOSITIVE)))
+    @cached_property
+    def populations(self) -> list[sympy.Expr]:
+        """The total, and that of each group of states between which there are flows, as hosts."""
+        states, shapes = self.setting.states, {}
+        for x, rate in self.setting.rates.items():
+            shapes[x] = {x, *(flow.shape for flow in pieces(rate, states))} - {1}
+        links = sympy.Matrix([[int(bool(shapes[x] & shapes[y])) for x in states] for y in states])
+        groups = (group for group in links.connected_components() if group[1:])
+        return list(
+            dict.fromkeys([self.total, *(sympy.Add(*(states[i] for i in g)) for g in groups)])
+        )
 
-    def bound(self, totals: list[sympy.Expr]) -> bool:
+    def _record(self, total: sympy.Expr, side: int) -> None:
+        self.bounds[total] = self._signs(total) - {side}
+        self.known = both(self.known, has_sign(self._gap(total), self.bounds[total]))
+
+    def _signs(self, total: sympy.Expr) -> Signs:
+        """That its gap from the point may still have."""
+        return self.bounds.get(total, NONNEGATIVE if total in self.absent else ANY)
+
+    def bound(self, totals: Iterable[sympy.Expr], sides: Iterable[int] = (ABOVE, BELOW)) -> None:
         """Each total that falls wherever it is above its value at the point, or rises below it."""
-        before = dict(self.bounds)
-        for total in dict.fromkeys(totals):
-            gap, rate = total - total.xreplace(self.point), self.setting.flow(total)
-            for side in (1, -1):
-                signs = self.bounds.get(total, NONNEGATIVE if gap == total else ZERO | {1, -1})
-                back = implies(has_sign(side * gap, POSITIVE), has_sign(side * rate, NEGATIVE))
-                if side in signs and self._shows(back):
-                    self.bounds[total] = signs - {side}
-                    self.known = both(self.known, has_sign(gap, signs - {side}))
-        return self.bounds != before
+        for total, side in ((total, side) for total in dict.fromkeys(totals) for side in sides):
+            gap, rate = side * self._gap(total), side * self.setting.flow(total)
+            back = implies(has_sign(gap, POSITIVE), has_sign(rate, NEGATIVE))
+            if side in self._signs(total) and self._holds(back):
+                self._record(total, side)
 
-    def feasible_region(self) -> Formula:
-        """The bounds that need nothing of the infected states, which a paper takes for granted."""
-        present = [x for x in self.setting.states if self.point[x] != 0]
-        totals = [self.total, *self.poles, *present, *present]
-        for total in totals:
-            if total.xreplace(self.point) != 0:
-                self.bound([total])
-        return self.known
+    def bound_together(self, side: int) -> None:
+        """States that feed each other, and so can only be bounded at once.
+
+        Each must be positive at the point, and is measured in multiples of its value there. One
+        is not the furthest beyond the point in the end, if it moves back wherever it is at least
+        as far as the others, and further than those of which that is already known.
+        """
+        left = [x for x in self.present if side in self._signs(x)]
+        left = [
+            x for x in left if left[1:] and self.prover.holds(has_sign(self.point[x], POSITIVE))
+        ]
+        shares = {x: self.point[x] * x for x in left}
+
+        def moves_back(x: sympy.Symbol, behind: States) -> bool:
+            furthest = each((side * (x - y) for y in left), NONNEGATIVE)
+            beyond = each((side * (x - y) for y in (1, *behind)), POSITIVE)
+            back = implies(self.known, has_sign(side * self.setting.rates[x], NEGATIVE))
+            return self.prover.holds(implies(both(furthest, beyond), put(back, shares)), SHARE)
+
+        while left[1:]:
+            behind: States = []
+            while more := [x for x in left if x not in behind and moves_back(x, behind)]:
+                behind += more
+            if len(behind) == len(left):
+                break
+            left = behind
+        for x in left if left[1:] else ():
+            self._record(x, side)
+            self.together += [x] * (x not in self.together)
+
+    def feasible_region(self) -> None:
+        """The bounds that a paper takes for granted, such as S ≤ Λ/μ.
+
+        A printed function is tested within them, so they must leave the infected free. They are
+        upper bounds, and lower ones only for a population in which some state is absent.
+        """
+        totals = [t for t in (*self.populations, *self.poles) if t.xreplace(self.point) != 0]
+        self.bound(totals, [ABOVE])
+        self.bound((t for t in totals if t in self.populations and t.has(*self.absent)), [BELOW])
+        for _ in range(2):
+            self.bound(self.present, [ABOVE])
+        self.bound_together(ABOVE)
+
+    def least_region(self) -> Formula:
+        """The smallest region that a paper may mean, inside which its function can be refuted.
+
+        So here a bound stays unless values are found at which the flow crosses it.
+        """
+        totals = [t for t in (*self.populations, *self.poles) if t.xreplace(self.point) != 0]
+        choices = [([t], side) for t in totals for side in (ABOVE, BELOW)[: 1 + t.is_Add]]
+        for left, side in [*choices, (self.present if self.absent else [], ABOVE)]:
+            while (kept := [t for t in left if not self._is_crossed(t, left, side)]) != left:
+                left = kept
+            for total in left:
+                self._record(total, side)
+        return both(self.known, *map(self._population_limits, self.populations))
+
+    def _is_crossed(self, total: sympy.Expr, totals: list[sympy.Expr], side: int) -> bool:
+        inside = each((side * self._gap(other) for other in totals), NONPOSITIVE)
+        face = both(self.known, inside, has_sign(side * self._gap(total), ZERO))
+        outward = has_sign(side * self.setting.flow(total), POSITIVE)
+        return self.prover.finds(both(face, outward), share=SHARE)
+
+    def _population_limits(self, total: sympy.Expr) -> Formula:
+        """Such as Λ/(μ + d) ≤ N ≤ Λ/μ, where a total has a supply and each of its states a loss."""
+        _, supply, slopes = self._tangent(total)
+        losses = [slope for x, slope in slopes.items() if total.has(x)]
+        if any(map(is_nowhere_real, (supply, *losses))):
+            return TRUE
+        rates = [supply + loss * total for loss in losses]
+        applies = both(has_sign(supply, POSITIVE), each(losses, NEGATIVE))
+        limits = both(some(rates, NONNEGATIVE), some(rates, NONPOSITIVE) if total.is_Add else TRUE)
+        return implies(applies, limits)
 
     def dies_out(self, V: sympy.Expr) -> list[Step] | None:
-        """That the states in V are at the point, since V cannot stay above its value there."""
-        states = [x for x in self.setting.states if V.has(x)]
-        there = each((x - self.point[x] for x in states), ZERO)
-        rate, height = self.setting.flow(V), V - V.xreplace(self.point)
-        above = implies(negation(there), has_sign(height, POSITIVE))
-        if not self._shows(both(defined([V]), smooth([V], states), above)):
+        """That the states in V are at the point. The hypotheses:
+
+        - in the whole orthant V is smooth, and higher than at the point unless they are there;
+        - within the bounds its rate is never positive;
+        - the rate is zero only where they are at the point; or, at order 1, stays zero only there;
+        - at a lower order V is linear.
+        """
+        setting = self.setting
+        states = [x for x in setting.states if V.has(x)]
+        if setting.order != 1 and not setting.field.is_linear(V):
             return None
-        if not self._shows(has_sign(rate, NONPOSITIVE), 0.25):
+        there, rate = each((x - self.point[x] for x in states), ZERO), setting.flow(V)
+        above = implies(negation(there), has_sign(self._gap(V), POSITIVE))
+        shape = both(defined([V, self._gap(V)]), smooth([V], states), above)
+        if not self.prover.holds(implies(each(self.poles, POSITIVE), shape), share=SHARE):
             return None
-        strict = self._shows(implies(has_sign(rate, NONNEGATIVE), there))
-        if not (strict or self._shows(implies(stays_zero(self.setting, rate), there), 0.25)):
+        falls, about = has_sign(rate, NONPOSITIVE), [Quantity("lyapunov", rate)]
+        if not (last := self.prover.shows(falls, self.known, share=0.25, about=about)):
+            return None
+        strict = self._holds(implies(has_sign(rate, NONNEGATIVE), there))
+        lasalle = setting.order == 1 and not strict
+        if not (
+            strict or (lasalle and self._holds(implies(stays_zero(setting, rate), there), 0.25))
+        ):
             return None
         self.known = both(self.known, there)
         self.bounds |= dict.fromkeys(states, ZERO)
-        return [Step("dies out", {"V": V, "states": states, "strict": bool(strict)})]
+        found = {"states": states, "strict": strict, "order": setting.order}
+        return [Step("falls", {"V": V}), last, Step("dies out", found)]
+
+    def step(self) -> Step:
+        """What is known so far."""
+        limits = [
+            (total, signs, lowest_terms(total.xreplace(self.point), 16))
+            for total, signs in self.bounds.items()
+        ]
+        rate = lowest_terms(self.setting.flow(self.total), 30)
+        found = {"total": self.total, "rate": rate, "limits": limits, "together": [*self.together]}
+        return Step("bounded", found | {"order": self.setting.order})
 
     def prove(self, printed: sympy.Expr | None) -> list[Step] | None:
-        """By the `printed` function, or else by a weighted sum for each group of absent states."""
+        """That the point attracts: by the `printed` function, or by weighted sums of absent states.
+
+        A printed function must hold an infected state, if the point has none.
+        """
         setting, states = self.setting, self.setting.states
-        if not self.is_dissipative():
+        cleared = [x for x in setting.infected if x in self.absent]
+        if not self.is_dissipative() or (
+            printed is not None and cleared and not printed.has(*cleared)
+        ):
             return None
         self.feasible_region()
-        limits = [
-            (total, signs, total.xreplace(self.point)) for total, signs in self.bounds.items()
-        ]
-        steps = [Step("bounded", {"total": self.total, "limits": limits})]
+        if printed is None:
+            self.bound([*self.populations, *self.poles, *self.present], [BELOW])
+        steps = [self.step()]
         if printed is not None:
             if not (found := self.dies_out(printed)):
                 return None
             steps += found
-        absent = [x for x in states if self.point[x] == 0 and self.bounds.get(x) != ZERO]
+        absent = [x for x in self.absent if self.bounds.get(x) != ZERO]
         places = [states.index(x) for x in absent]
-        groups = setting.jacobian.extract(places, places).strongly_connected_components()
-        for group in ([absent[i] for i in group] for group in (groups if absent else ())):
-            steps += self._by_sum(group) or []
+        groups = (
+            setting.jacobian.extract(places, places).strongly_connected_components()
+            if absent
+            else ()
+        )
+        for group in groups:
+            steps += self._by_sum([absent[i] for i in group]) or []
         rest = [x for x in states if self.bounds.get(x) != ZERO]
-        while self.bound([self.total, *self.poles, *states]):
-            pass
-        if not self._shows(each((x - self.point[x] for x in states), ZERO)):
+        if not self._closes_in():
             return None
-        return steps + [Step("remainder", {"states": rest})]
+        return [*steps, Step("remainder", {"states": rest, "order": setting.order})]
+
+    def _closes_in(self) -> bool:
+        """Whether further bounds leave the point alone."""
+        states, before = self.setting.states, None
+        while self.bounds != before:
+            before = dict(self.bounds)
+            self.bound([*self.populations, *self.poles, *states])
+            if self.bounds == before:
+                if self._holds(each((x - self.point[x] for x in states), ZERO)):
+                    return True
+                for side in (ABOVE, BELOW):
+                    self.bound_together(side)
+        return False
 
     def _by_sum(self, group: States) -> list[Step] | None:
         rows = left_vectors(self.setting, group) if group[1:] else [[sympy.S.One]]
-        for row in reversed(rows):
+        for row in reversed(rows) if self.setting.order == 1 else rows[:1]:
             weights = (lowest_terms(weight / row[0], 16) for weight in row)
-            if found := self.dies_out(sympy.Add(*map(sympy.Mul, weights, group))):
+            if row[0] != 0 and (found := self.dies_out(sympy.Add(*map(sympy.Mul, weights, group)))):
                 return found
         return None

@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, reduce
 from operator import and_
+from typing import Any
 
 import sympy
 
-from ..._model import R0
-from ..elimination import contains
+from ..._model import R0, derivative
 from ..equilibrium import as_point
 from ..linear import defect_tests
+from .balls import Values, is_true
 from .logic import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
     NONZERO,
     POSITIVE,
+    SWITCHES,
     TRUE,
     ZERO,
     Formula,
@@ -28,6 +30,7 @@ from .logic import (
     leaves,
     members,
     negation,
+    nodes,
     put,
     smooth,
     some,
@@ -36,11 +39,18 @@ from .logic import (
 from .prover import Property, Prover
 from .setting import Setting
 from .spectra import Block, Test, blocks, exactly, leading_minors, metzler_signs
-from .theorem import Step
+from .theorem import Quantity, Step
+from .translate import is_evident, pieces
+
+MOST_DEGREE = 5  # of the first term of a rate that is not zero
 
 
 class Linearisation(Property):
-    """On a family of equilibria, the zero eigenvalues along the family are set aside."""
+    """On a family of equilibria, the zero eigenvalues along the family are set aside.
+
+    The eigenvalues decide only where the point is real, the rates are defined, zero and smooth
+    there, and no eigenvalue is on the edge of Matignon's sector.
+    """
 
     def __init__(self, setting: Setting, words: str = "") -> None:
         super().__init__(setting)
@@ -50,7 +60,9 @@ class Linearisation(Property):
         self.smooth = put(both(smooth(rates, setting.states), defined(setting.slopes)), point)
         self.feasible = each(point.values(), NONNEGATIVE)
         self.blocks, self.zeros = blocks(setting, setting.jacobian, setting.states)
-        self.across = self.zeros if self.zeros and self._is_on_family() else 0
+        on_family = self._on_family() if self.zeros else FALSE
+        self.across = 0 if on_family == FALSE else self.zeros
+        self.smooth = both(self.smooth, on_family if self.across else TRUE)
         if free := set(setting.free):
             parts = members(both(self.exists, self.feasible))
             self.standing = both(*(part for part in parts if free & set(symbols(part))))
@@ -59,15 +71,56 @@ class Linearisation(Property):
         test = self._test(self.blocks, self.setting.order)
         return expressions(both(test.yes, self.exists, self.smooth))
 
-    def _is_on_family(self) -> bool:
-        """Whether it has a dimension for each eigenvalue that is always zero."""
+    def _on_family(self) -> Formula:
+        """Where the point is inside a smooth family, with a dimension for each zero eigenvalue.
+
+        A family that `equilibria` lists must pass through the point, and not end there or before.
+        """
         setting, wider = self.setting, dict(self.setting.point)
         for x in setting.states:
             wider |= {x: x} if setting.at_rest(wider | {x: x}) == TRUE else {}
-        if self.zeros in (len(setting.free), sum(x == value for x, value in wider.items())):
-            return True
-        families = [e for e in setting.equilibria() or () if len(e.free) == self.zeros]
-        return any(contains(as_point(family), setting.point) for family in families)
+        sizes = (len(setting.free), sum(x == value for x, value in wider.items()))
+        if self.at_rest == TRUE and self.zeros in sizes:
+            return TRUE
+        for found in (e for e in setting.equilibria() or () if len(e.free) == self.zeros):
+            family = as_point(found)
+            gaps = ((family[x] - x).xreplace(setting.point) for x in family)
+            inside = put(each(found.where, POSITIVE), setting.point)
+            if all(map(setting.is_zero, gaps)) and is_evident(inside, setting.ranges):
+                regular = both(defined(family.values()), smooth(family.values(), family))
+                return put(regular, setting.point)
+        return FALSE
+
+    @cached_property
+    def _escapes(self) -> list[tuple[sympy.Symbol, int, sympy.Expr, Formula]]:
+        """States that leave although an eigenvalue is zero, by Chetaev's theorem, at any order.
+
+        Near the point the rate of x must be (x - x*)^k·g, where g(point) drives x away on a side
+        on which it is not negative. Each comes with k and g(point), and with where this is so.
+        """
+        setting, point, found = self.setting, self.setting.point, []
+        for x in setting.states if self.zeros > self.across and not setting.free else ():
+            slope = self._near_point(setting.rates[x])
+            for k in range(1, MOST_DEGREE + 1):
+                if slope.has(*SWITCHES) or not setting.is_zero(slope.xreplace({x: point[x]})):
+                    break
+                slope = derivative(slope, x) / k
+                if not setting.is_zero(g := slope.xreplace(point)):
+                    downward = both(has_sign(g, NEGATIVE), has_sign(point[x], POSITIVE))
+                    away = either(has_sign(g, POSITIVE), FALSE if k % 2 else downward)
+                    found += [(x, k, g, both(defined([g]), away))] * (k > 1)
+                    break
+        return found
+
+    def _near_point(self, rate: sympy.Expr) -> sympy.Expr:
+        """Without the switches that evidently stand one way at the point."""
+        point, ranges = self.setting.point, self.setting.ranges
+        for switch in reversed([node for node in nodes([rate]) if isinstance(node, SWITCHES)]):
+            forms = (
+                form for where, form in pieces(switch) if is_evident(put(where, point), ranges)
+            )
+            rate = rate.xreplace({switch: next(forms, switch)})
+        return rate
 
     def _test(self, parts: list[Block], order: sympy.Rational, at_values: bool = False) -> Test:
         parts = parts + [Block((), (sympy.S.Zero,))] * (self.zeros - self.across)
@@ -115,19 +168,35 @@ class Linearisation(Property):
         ways = {"eigenvalues": both(found, self.feasible), "negative": found}
         if truth and self.setting.theorem.feasible_only:
             del ways["negative"]
+        if truth == (self.words == "unstable") and self.words in ("stable", "unstable"):
+            away = either(*(formula for *_, formula in self._escapes))
+            ways["escape"] = both(self.exists, self.at_rest, self.smooth, self.feasible, away)
         moving = both(self.exists, negation(self.at_rest))
         return ways if truth else ways | {"moving": moving, "absent": negation(self.exists)}
 
+    def describe(self, values: Values) -> Mapping[str, Any]:
+        for x, k, g, formula in self._escapes:
+            if is_true(formula, values):
+                return {"state": x, "power": k, "coefficient": g.xreplace(values)}
+        return {}
+
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
         for test, parts, order, first in self._routes(prover, truth):
-            if last := prover.shows(self._claim(test, truth), named=bool(first)):
-                steps = [block.step(order) for block in parts]
-                aim = {"words": self.words, "truth": truth, "order": order}
-                aim |= {
+            about = [each for block in parts for each in block.quantities(self.words, order)]
+            if last := prover.shows(self._claim(test, truth), named=bool(first), about=about):
+                steps = [block.step(self.words) for block in parts]
+                aim = {
+                    "words": self.words,
+                    "truth": truth,
+                    "order": order,
                     "of": self.setting.order,
-                    "degrees": {len(b.a) for b in parts if not b.minors},
                 }
+                aim |= {"degrees": {0 if block.minors else len(block.a) for block in parts}}
                 return [*first, *steps, Step("criterion", aim), last]
+        about = [Quantity("leading", g, (x,)) for x, _, g, _ in self._escapes]
+        escape = self.witnesses(truth).get("escape", FALSE)
+        if escape != FALSE and (last := prover.shows(escape, about=about)):
+            return [Step("escape", {"terms": [term[:2] for term in self._escapes]}), last]
         return None
 
     def _routes(
@@ -142,13 +211,20 @@ class Linearisation(Property):
                 infected, healthy = threshold
                 others = self._test(healthy, order)
                 test = infected & others if self.words == "stable" else ~infected | others
-                step = Step("threshold", {"states": setting.infected})
+                F, V = setting.next_generation
+                step = Step(
+                    "threshold", {"states": setting.infected, "F": F, "V": V, "r0": setting.r0}
+                )
                 yield test, healthy if wanted else [], order, [step]
             parts = [part for b in self.blocks for part in (b.factors() if b.a[4:] else [b])]
             yield self._test(parts, order), parts, order, []
 
     def _threshold(self, prover: Prover) -> tuple[Test, list[Block]] | None:
-        """Van den Driessche and Watmough's Theorem 2, and the blocks that it leaves."""
+        """Van den Driessche and Watmough's Theorem 2, and the blocks that it leaves.
+
+        The Jacobian's rows for the infected must hold F - V and nothing else. F must not be
+        negative, and V must be a non-singular M-matrix.
+        """
         setting = self.setting
         names_r0 = any(leaf.of.has(R0) for leaf in leaves(prover.named))
         if not (names_r0 and self.words in ("stable", "unstable")):

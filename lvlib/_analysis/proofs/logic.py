@@ -11,11 +11,16 @@ from typing import Any
 
 import sympy
 
+from ..._model import step
+
 Signs = frozenset[int]
 
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
 ANY = POSITIVE | ZERO | NEGATIVE
 NONNEGATIVE, NONPOSITIVE, NONZERO = ANY - NEGATIVE, ANY - POSITIVE, ANY - ZERO
+
+JUMPS = (sympy.sign, sympy.Heaviside, step)
+SWITCHES = (sympy.Min, sympy.Max, sympy.Abs, *JUMPS)
 
 
 @dataclass(frozen=True)
@@ -193,6 +198,13 @@ def defined(exprs: Iterable[sympy.Expr]) -> Formula:
     return both(*needs)
 
 
+def continuous(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formula:
+    """Where expressions that are defined have no jump in the states."""
+    moving = set(states)
+    jumps = (n.args[0] for n in nodes(exprs) if isinstance(n, JUMPS) and n.free_symbols & moving)
+    return each(jumps, NONZERO)
+
+
 def smooth(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formula:
     """Where expressions that are defined are also analytic in the states."""
     needs, moving = [], set(states)
@@ -201,6 +213,6 @@ def smooth(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formu
         if isinstance(node, sympy.Min | sympy.Max):
             kinks = [a - b for i, a in enumerate(node.args) for b in node.args[:i]]
         else:
-            kinks = [node.args[0]] if root or isinstance(node, sympy.Abs) else []
+            kinks = [node.args[0]] if root or isinstance(node, SWITCHES) else []
         needs += [kink for kink in kinks if kink.free_symbols & moving]
     return each(needs, NONZERO)

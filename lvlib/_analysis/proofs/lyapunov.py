@@ -32,7 +32,7 @@ from .logic import (
 from .prover import Prover
 from .setting import Setting
 from .spectra import leading_minors
-from .theorem import Step
+from .theorem import Quantity, Step
 from .translate import lowest_terms
 
 States = list[sympy.Symbol]
@@ -41,13 +41,19 @@ States = list[sympy.Symbol]
 def by_function(
     setting: Setting, prover: Prover, V: sympy.Expr, terms: Any = None
 ) -> list[Step] | None:
-    """V must hold every state but those that only follow the others, as R follows I.
+    """`terms` describe V to the reader, if it is not the printed one. The hypotheses:
 
-    `terms` describe it to the reader, if it is not the printed one.
+    - each state that V lacks only follows the others, as R follows I, and decays;
+    - V is a part that is defined on the whole orthant, less positive multiples of logarithms of
+      states. Those keep solutions in its domain, in which the point must lie;
+    - there V and the rates are defined and smooth;
+    - V is convex and proper, with its least value at the point alone;
+    - its rate is never positive;
+    - the rate is zero only at the point; or, at order 1, stays zero only there.
     """
     core, point = [x for x in setting.states if V.has(x)], setting.point
     rest = [x for x in setting.states if x not in core]
-    if not core or not set(rest) <= set(followers(setting, kept=core)):
+    if not core or not set(rest) <= set(driven_states(setting, kept=core)):
         return None
     poles, regular = _poles(V, core)
     domain, rate = each(poles, POSITIVE), setting.flow(V)
@@ -57,41 +63,55 @@ def by_function(
         smooth(equations, setting.states),
         each((weight for constants in poles.values() for weight in constants), NEGATIVE),
         each((derivative(setting.rates[x], x) for x in rest), NEGATIVE),
-        _is_bowl(V, bottom),
+        is_convex_and_proper(V, bottom),
     )
     closed = both(put(domain, point), defined([regular]))
-    if not prover.shows(both(closed, implies(domain, sound)), share=0.3):
+    if not prover.holds(both(closed, implies(domain, sound)), share=0.3):
         return None
     plain, rounds = lowest_terms(rate), [core]
-    if not (last := prover.shows(_is_dome(plain, bottom), share=0.3)):
-        shares = {x: point[x] * x for x in poles}  # in which the rate is far simpler
-        falls = put(has_sign(rate, NONPOSITIVE), shares)
-        if not (last := prover.shows(implies(domain, falls), share=0.4)):
+    form, minors = is_negative_definite(plain, bottom)
+    about = [Quantity(f"sylvester {k}", minor) for k, minor in enumerate(minors, 1)]
+    is_form = bool(last := prover.shows(form, about=about, share=0.3) if minors else None)
+    shares = {} if is_form else {x: point[x] * x for x in poles}  # in which it is far simpler
+    if not last:
+        falls, about = (
+            put(has_sign(rate, NONPOSITIVE), shares),
+            [Quantity("lyapunov", rate.xreplace(shares))],
+        )
+        if not (last := prover.shows(falls, domain, about=about, share=0.4)):
             return None
-        rounds, level = _held(setting, prover, core, domain, rate, shares)
+        rounds, level = lasalle_invariant_set(setting, prover, core, domain, rate, shares)
         if level or (rounds[1:] and setting.order != 1):
             return None
     return [
-        Step("function", {"rate": plain, "order": setting.order, "terms": terms}),
+        Step(
+            "function",
+            {
+                "order": setting.order,
+                "terms": terms,
+                "form": plain if is_form else None,
+                "shares": [*shares],
+            },
+        ),
         last,
         Step("lasalle" if rounds[1:] else "definite", {"rounds": rounds, "order": setting.order}),
-        *([Step("followers", {"states": rest})] if rest else []),
+        *([Step("driven", {"states": rest})] if rest else []),
     ]
 
 
-def _is_dome(rate: sympy.Expr, top: Point) -> Formula:
-    """A negative definite quadratic form about the point, by Sylvester's criterion."""
+def is_negative_definite(rate: sympy.Expr, top: Point) -> tuple[Formula, tuple[sympy.Expr, ...]]:
+    """Where it is a negative definite quadratic form about the point, and Sylvester's minors."""
     if not rate.is_polynomial(*top):
-        return FALSE
+        return FALSE, ()
     slopes = [derivative(rate, x) for x in top]
     hessian = sympy.Matrix([[lowest_terms(derivative(s, x)) for x in top] for s in slopes])
     if hessian.has(*top):
-        return FALSE
-    level = put(each([rate, *slopes], ZERO), top)
-    return both(level, each(leading_minors(-hessian), POSITIVE))
+        return FALSE, ()
+    level, minors = put(each([rate, *slopes], ZERO), top), leading_minors(-hessian)
+    return both(level, each(minors, POSITIVE)), minors
 
 
-def _held(
+def lasalle_invariant_set(
     setting: Setting, prover: Prover, core: States, domain: Formula, rate: sympy.Expr, shares: dict
 ) -> tuple[list[States], States]:
     """The states that are at the point while V stays level, round by round; and the others."""
@@ -100,7 +120,7 @@ def _held(
         known = both(domain, level)
         at_point = {x: has_sign(x - setting.point[x], ZERO) for x in left}
         found = [
-            x for x in left if prover.shows(put(implies(known, at_point[x]), shares), share=0.2)
+            x for x in left if prover.holds(put(implies(known, at_point[x]), shares), share=0.2)
         ]
         if not found and (rounds or setting.order != 1):
             break
@@ -134,7 +154,7 @@ def _poles(V: sympy.Expr, core: States) -> tuple[dict[sympy.Symbol, list[sympy.E
     return found, rest
 
 
-def _is_bowl(V: sympy.Expr, bottom: Point) -> Formula:
+def is_convex_and_proper(V: sympy.Expr, bottom: Point) -> Formula:
     """V is convex, and rises along every line from the point. So each of its levels is bounded.
 
     States that share a term of V are taken together, and there V must be strictly convex.
@@ -156,7 +176,7 @@ def _is_bowl(V: sympy.Expr, bottom: Point) -> Formula:
     return both(*parts)
 
 
-def followers(setting: Setting, kept: States) -> States:
+def driven_states(setting: Setting, kept: States) -> States:
     """States that feed back into no others, and whose rate is linear in themselves."""
     left, found = list(setting.states), []
     for _ in setting.states:

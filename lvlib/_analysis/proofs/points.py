@@ -1,8 +1,8 @@
 """Whether a point is positive, and how many endemic equilibria there are."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import sympy
@@ -12,6 +12,7 @@ from ..equilibrium import as_point
 from ..roots import Root
 from ..values import approximate, substitute
 from .balls import Values, is_true
+from .enclosure import Box, are_apart, enclose, guesses, middle
 from .logic import (
     FALSE,
     FROM_ZERO,
@@ -31,10 +32,10 @@ from .logic import (
     nodes,
     some,
 )
-from .prover import Property, Prover
+from .prover import FEW_STATES, Property, Prover
 from .sampling import Space
 from .setting import Setting
-from .theorem import Step
+from .theorem import Quantity, Step
 from .translate import is_evident, lowest_terms
 
 
@@ -61,9 +62,9 @@ class Positive(Property):
         }
 
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
-        last = prover.shows(self.positive if truth else negation(self.positive))
-        point = {x: lowest_terms(value, 16) for x, value in self.shown.items()}
-        return last and [Step("coordinates", {"point": point, "truth": truth}), last]
+        about = [Quantity("coordinate", value, (x,)) for x, value in self.shown.items()]
+        last = prover.shows(self.positive if truth else negation(self.positive), about=about)
+        return last and [Step("coordinates", {"states": [*self.shown], "truth": truth}), last]
 
 
 class EndemicPoints(Property):
@@ -77,6 +78,10 @@ class EndemicPoints(Property):
         self._known: dict[tuple[sympy.Expr, ...], Formula] = {}
         self._solutions: dict[frozenset[Any], dict[str, Any] | None] = {}
         self.count: int = setting.theorem.value
+        self._copies = [
+            {x: sympy.Dummy(f"{x}_{k + 1}" if self.count else x.name) for x in setting.states}
+            for k in range(self.count + 1)
+        ]
         self.is_quicker_to_prove = self.count == 0 or not setting.home
 
     def _formulas(self, values: Values) -> tuple[list[Point], bool]:
@@ -123,27 +128,62 @@ class EndemicPoints(Property):
         choices = combinations(points, count)
         return either(*(both(*map(self._is_endemic, each), _differ(each)) for each in choices))
 
-    def _at_most(self, count: int, prover: Prover) -> Formula:
+    def _at_most(self, count: int) -> Formula:
         """Of any count + 1 points, in symbols of their own, one is not endemic or two are equal."""
         if count < 0:
             return FALSE
-        states = self.setting.states
-        copies = [{x: sympy.Dummy(x.name) for x in states} for _ in range(count + 1)]
-        prover.ranges = {**prover.ranges, **{x: FROM_ZERO for c in copies for x in c.values()}}
+        copies = self._copies[: count + 1]
         return negation(both(*map(self._is_endemic, copies), _differ(copies)))
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         wrong = either(self._at_least(self.count + 1), negation(self._at_least(self.count)))
-        return {"count": (negation(wrong) if truth else wrong) if self.is_sampled() else TRUE}
+        if self.is_sampled():
+            return {"count": negation(wrong) if truth else wrong}
+        return ({} if truth else self._chosen()) | {"count": TRUE}
+
+    def early_witnesses(self) -> Mapping[str, Formula]:
+        return self._chosen() if len(self.setting.states) > FEW_STATES else {}
+
+    def _chosen(self) -> dict[str, Formula]:
+        """Any endemic state at all, so that the search chooses one and solves for rates."""
+        if self.count or not self.setting.home:
+            return {}
+        states = {x: x for x in self.setting.states}
+        return {"count chosen": both(self._is_endemic(states), each(states, POSITIVE))}
+
+    def locate(self, values: Values) -> Iterable[Values]:
+        return () if self._solved(values) else islice(self._endemic_guesses(values), 1)
+
+    def _endemic_guesses(self, values: Values) -> Iterator[Values]:
+        infected = self.setting.infected
+        return (g for g in guesses(self.setting, values) if any(g[x] for x in infected))
+
+    def _enclosed(self, starts: Iterable[Values]) -> list[Box]:
+        """Boxes, no two of which meet, that each certainly hold an endemic equilibrium."""
+        boxes: list[Box] = []
+        states, infected = self.setting.states, self.setting.infected
+        endemic = both(each(states, NONNEGATIVE), some(infected, POSITIVE))
+        for start in starts:
+            if (box := enclose(self.setting, start)) and is_true(endemic, box):
+                boxes += [box] * all(are_apart(box, other) for other in boxes)
+        return boxes
 
     def reason(self, values: Values, truth: bool) -> str | None:
+        """Enough formulas are endemic; or enough boxes, if `values` has a guess at the states; or
+        the equations, solved at these values, have another number of endemic solutions."""
+        if self.setting.has_states(values):
+            starts = [values, *(self._endemic_guesses(values) if self.count else ())]
+            return "count" if not truth and len(self._enclosed(starts)) > self.count else None
         if is_true(self._at_least(self.count + 1), values):
             return None if truth else "count"
         found = self._solved(values)
         return "count" if found and (found["count"] == self.count) == truth else None
 
     def describe(self, values: Values) -> Mapping[str, Any]:
-        return self._solved(values) or {}
+        if (found := self._solved(values)) or not self.setting.has_states(values):
+            return found or {}
+        boxes = self._enclosed([values, *self._endemic_guesses(values)])
+        return {"points": list(map(middle, boxes)), "count": len(boxes), "at_least": True}
 
     def _solved(self, values: Values) -> dict[str, Any] | None:
         """The endemic points at these values and their number, if that is certain."""
@@ -181,12 +221,12 @@ class EndemicPoints(Property):
             return [Step("solved", found)] if (found["count"] == n) == truth else None
         if truth:
             parts = {"at least": self._at_least(n, self._at_poles())} if n else {}
-            parts |= {"at most": self._at_most(n, prover)}
+            parts |= {"at most": self._at_most(n)}
         else:
-            parts = {"another number": either(self._at_most(n - 1, prover), self._at_least(n + 1))}
-        steps = []
+            parts = {"another number": either(self._at_most(n - 1), self._at_least(n + 1))}
+        steps, ranges = [], {x: FROM_ZERO for copy in self._copies for x in copy.values()}
         for aim, formula in parts.items():
-            if not (last := prover.shows(formula)):
+            if not (last := prover.shows(formula, ranges=ranges)):
                 return None
             steps += [
                 Step("count", {"aim": aim, "count": n, "points": self._general[0] if n else []}),

@@ -1,62 +1,96 @@
 """Showing that formulas follow from a hypothesis, within a time limit."""
 
 import time
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import sympy
 
 from .balls import Values, is_true
-from .logic import NONNEGATIVE, TRUE, Formula, Ranges, both, members, negation
-from .real_arithmetic import Solution, solve
-from .reduction import Change, Reduction
+from .logic import TRUE, Formula, Ranges, both, negation
+from .real_arithmetic import Answer, Solution
+from .reduction import Move, Reduction
+from .sampling import Space
 from .setting import Setting
-from .theorem import Step
+from .theorem import Quantity, Step
 from .translate import Translation, rational, translated
+from .working import Working
+
+FEW_STATES = 4  # with more, formulas for the equilibria can take long
 
 _SOUGHT = {
     **dict.fromkeys(("eigenvalues", "negative"), "eigenvalues that contradict it"),
-    **dict.fromkeys(("moving", "absent", "family"), ""),
+    **dict.fromkeys(("moving", "absent", "family", "escape"), ""),
     **dict.fromkeys(("coordinates", "zero"), "coordinates that are not positive"),
     **dict.fromkeys(("rises", "lower"), "states at which the function rises or is too low"),
     "rival": "other equilibria",
     "count": "another number of endemic equilibria",
-    "exit": "a way out of the region",
+    **dict.fromkeys(("exit", "pole"), "a way out of the region"),
 }
 
 
+class _Decision(NamedTuple):
+    answer: Answer
+    translation: Translation
+    moves: list[Move]
+
+
 class Prover:
-    """`named` is the hypothesis with R0 as a symbol. `leads` are values at which a proof failed."""
+    """`named` is the hypothesis with R0 as a symbol. `leads` are values at which a proof failed.
+
+    Each question may take a `share` of the time that is left.
+    """
 
     def __init__(self, given: Formula, named: Formula, ranges: Ranges, deadline: float) -> None:
         self.given, self.named, self.ranges, self.deadline = given, named, ranges, deadline
         self.leads: list[Values] = []
         self.timed_out = False  # whether a question was left open for lack of time
 
-    def shows(self, conclusion: Formula, *, named: bool = False, share: float = 0.5) -> Step | None:
-        """How the conclusion follows, or None. It may take this `share` of the time left."""
-        start = time.monotonic()
-        if start > self.deadline:
-            self.timed_out = True
-            return None
-        given = self.named if named else self.given
-        denial = both(given, negation(conclusion))
-        translation, formula = translated(denial, self.ranges)
-        reduction = Reduction(start + share * (self.deadline - start))
-        answer = reduction.solve(formula, translation.variables)
-        if answer in ("too large", "timed out") and reduction.changes:  # which can raise the degree
-            reduction = Reduction(reduction.deadline, by_z3=1)
-            answer = solve(formula, translation.variables, reduction.deadline - time.monotonic())
-        self.timed_out |= answer == "timed out"
-        if not isinstance(answer, str) and not named:
-            self.leads.append(_values(translation, answer))
+    def holds(self, conclusion: Formula, share: float = 0.5) -> bool:
+        """Whether the conclusion is shown to follow."""
+        denial = both(self.given, negation(conclusion))
+        return self._decide(denial, self.ranges, share).answer == "impossible"
+
+    def shows(
+        self,
+        conclusion: Formula,
+        assuming: Formula = TRUE,
+        *,
+        about: Sequence[Quantity] = (),
+        named: bool = False,
+        ranges: Ranges | None = None,
+        share: float = 0.5,
+    ) -> Step | None:
+        """How the conclusion follows, with the quantities that it is `about`; or None."""
+        given = both(self.named if named else self.given, assuming)
+        denial, ranges = both(given, negation(conclusion)), {**self.ranges, **(ranges or {})}
+        answer, translation, moves = self._decide(denial, ranges, share, is_lead=not named)
         if answer != "impossible":
             return None
-        first = None
-        if reduction.first and reduction.first[0] in members(translation.formula(given)):
-            first = _in_symbols(translation, reduction.first[1])
-        counts = {"changes": reduction.changes, "cases": reduction.cases, "z3": reduction.by_z3}
-        return Step("algebra", {"first": first, **counts})
+        return Working(translation).step(translation.formula(given), moves, about)
+
+    def finds(self, formula: Formula, share: float = 0.5) -> bool:
+        """Whether values are found, and confirmed, that meet the hypothesis and the formula."""
+        formula = both(self.given, formula)
+        answer, translation, _ = self._decide(formula, self.ranges, share)
+        if isinstance(answer, str):
+            return False
+        values = Space(formula, self.ranges, {}).complete(_values(translation, answer))
+        return values is not None and is_true(formula, values)
+
+    def _decide(
+        self, formula: Formula, ranges: Ranges, share: float, is_lead: bool = True
+    ) -> _Decision:
+        if (start := time.monotonic()) > self.deadline:
+            self.timed_out = True
+            return _Decision("timed out", Translation([], ranges), [])
+        translation, polynomial = translated(formula, ranges)
+        reduction = Reduction(start + share * (self.deadline - start))
+        answer = reduction.decide(polynomial, translation.variables)
+        self.timed_out |= answer == "timed out"
+        if is_lead and not isinstance(answer, str):
+            self.leads.append(_values(translation, answer))
+        return _Decision(answer, translation, reduction.moves)
 
 
 class Property:
@@ -89,10 +123,18 @@ class Property:
         """Formulas for where the property has this `truth`, by reason, the most telling first."""
         raise NotImplementedError
 
+    def early_witnesses(self) -> Mapping[str, Formula]:
+        """Some against the property that need no formulas for equilibria, where those are slow."""
+        return {}
+
     def reason(self, values: Values, truth: bool) -> str | None:
         """Why the property certainly has this `truth` at these values, if it has."""
         found = (key for key, each in self.witnesses(truth).items() if is_true(each, values))
         return next(found, None)
+
+    def locate(self, values: Values) -> Iterable[Values]:
+        """The values with states that a numerical search suggests, where formulas may miss some."""
+        return ()
 
     def describe(self, values: Values) -> Mapping[str, Any]:
         """What a reader should be told of a counterexample."""
@@ -119,13 +161,3 @@ def _values(translation: Translation, solution: Solution) -> Values:
             elif value > 0:
                 values.setdefault(base, sympy.Rational(value.evalf(20) ** (1 / power).evalf(20)))
     return values
-
-
-def _in_symbols(translation: Translation, change: Change) -> Any:
-    """If it is short: the variable, its value, the new symbol, and whether that may be zero."""
-    if len(change.top) + len(change.bottom) > 100:
-        return None
-    meaning = translation.meanings[change.index]
-    r = sympy.Dummy("ϵ")
-    value = translation.expression(change.top, change.bottom, {change.index: r})
-    return (meaning, value, r, change.kind == NONNEGATIVE) if value.has(r) and value != r else None

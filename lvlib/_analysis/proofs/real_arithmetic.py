@@ -16,30 +16,40 @@ MOST_TERMS = 3000  # beyond which Z3 has no chance
 _RELATIONS = {(1,): ">", (0,): "=", (-1,): "<", (0, 1): ">=", (-1, 0): "<=", (-1, 1): "distinct"}
 
 
-def solve(formula: Formula, variables: Variables, seconds: float) -> Answer:
-    """A solution may be only approximate. "impossible" is a proof."""
+def solve(formula: Formula, variables: Variables, seconds: float) -> tuple[Answer, str]:
+    """The answer, and the question that Z3 was asked for it, if any.
+
+    A solution may be only approximate. "impossible" is a proof.
+    """
     polynomials = [leaf.of.polynomial for leaf in leaves(formula)]
     if found := _tried(formula, polynomials, variables):
-        return found
+        return found, ""
     if sum(map(len, polynomials)) > MOST_TERMS:
-        return "too large"
+        return "too large", ""
     if seconds <= 0:
-        return "timed out"
-    import z3  # large, and seldom needed
-
+        return "timed out", ""
     ones = dict.fromkeys(_scales(polynomials, variables), flint.fmpq(1))
     held = sorted({i for p in polynomials for i in used(p)} - {*ones} | {*variables.constants})
     facts = [_compare(f"v{i}", variables.kinds[i]) for i in held if variables.kinds[i] != ANY]
     facts += [f"(= (* v{i} v{i}) {_sum(c[1])})" for i, c in variables.constants.items()]
-    text = "".join(f"(declare-const v{i} Real)" for i in held)
+    facts += [_text(part, ones) for part in members(formula)]
+    lines = [f"; v{i} = 1, by a change of units" for i in ones]
+    lines += [*(f"(declare-const v{i} Real)" for i in held), *(f"(assert {x})" for x in facts)]
+    answer = _ask(query := "\n".join(lines), held, seconds)
+    return answer if isinstance(answer, str) else {**ones, **answer}, query
+
+
+def _ask(query: str, held: list[int], seconds: float) -> Answer:
+    import z3  # large, and seldom needed
+
     solver = z3.SolverFor("QF_NRA", ctx=(context := z3.Context()))
     solver.set(timeout=max(1, int(1000 * seconds)))
-    solver.from_string(f"{text}(assert (and true {' '.join(facts)} {_text(formula, ones)}))")
+    solver.from_string(query)
     if (result := solver.check()) != z3.sat:
         return "impossible" if result == z3.unsat else "timed out"
     values = {i: solver.model().eval(z3.Real(f"v{i}", context), True) for i in held}
     near = {i: v.approx(30) if z3.is_algebraic_value(v) else v for i, v in values.items()}
-    return ones | {i: flint.fmpq(*v.as_fraction().as_integer_ratio()) for i, v in near.items()}
+    return {i: flint.fmpq(*v.as_fraction().as_integer_ratio()) for i, v in near.items()}
 
 
 def _scales(polynomials: list[Polynomial], variables: Variables) -> list[int]:
@@ -88,8 +98,12 @@ def _text(formula: Formula, values: Solution) -> str:
     """In SMT-LIB. Only numbers and names of ours enter it."""
     if isinstance(formula, Sign):
         return _compare(_sum(formula.of.polynomial.subs(dict(values))), formula.signs)
-    start = "and true" if isinstance(formula, Both) else "or false"
-    return f"({start} {' '.join(_text(part, values) for part in members(formula, type(formula)))})"
+    parts = [_text(part, values) for part in members(formula, type(formula))]
+    return _call("and", parts, "true") if isinstance(formula, Both) else _call("or", parts, "false")
+
+
+def _call(operator: str, arguments: list[str], neutral: str) -> str:
+    return f"({operator} {' '.join(arguments)})" if arguments[1:] else [*arguments, neutral][0]
 
 
 def _compare(text: str, signs: Signs) -> str:
@@ -99,6 +113,8 @@ def _compare(text: str, signs: Signs) -> str:
 def _sum(polynomial: Polynomial) -> str:
     terms = []
     for monomial, value in polynomial.terms():
-        factors = "".join(f" v{i}" * int(power) for i, power in enumerate(monomial))
-        terms.append(f"(* {'(- 1)' if value < 0 else 1} (/ {abs(value.p)} {value.q}){factors})")
-    return f"(+ 0 0 {' '.join(terms)})"
+        size = f"{abs(value.p)}" if value.q == 1 else f"(/ {abs(value.p)} {value.q})"
+        factors = [f"v{i}" for i, power in enumerate(monomial) for _ in range(int(power))]
+        product = _call("*", [size] * (size != "1") + factors, "1")
+        terms.append(f"(- {product})" if value < 0 else product)
+    return _call("+", terms, "0")

@@ -7,8 +7,8 @@ most conditions have coefficients of one sign, and drop out.
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import flint
 
@@ -69,35 +69,57 @@ class Change:
         return {i: values[i] for i in {*solution, *used(self.top), *used(self.bottom), self.index}}
 
 
+class Move(NamedTuple):
+    """A "start", "change", "case" or "z3", at a `depth` among cases, and the formula it leaves.
+
+    A case has only what it adds. A `change` solves a `fact`, and Z3 is asked a `query`.
+    """
+
+    kind: str
+    depth: int
+    formula: Formula
+    fact: Sign | None = None
+    change: Change | None = None
+    query: str = ""
+
+
 @dataclass
 class Reduction:
-    """One search for a solution, until `deadline`. It keeps what a reader is told of it."""
+    """One search for a solution, until `deadline`. If there is none, `moves` are the proof."""
 
     deadline: float
-    first: tuple[Sign, Change] | None = None  # a change before any split, and the fact it solves
-    changes: int = 0
-    cases: int = 0
-    by_z3: int = 0
+    moves: list[Move] = field(default_factory=list)
 
-    def solve(self, formula: Formula, variables: Variables) -> Answer:
-        formula = _propagated(formula)
+    def decide(self, formula: Formula, variables: Variables) -> Answer:
+        self.moves = [start := Move("start", 0, _propagated(formula))]
+        answer = self._solve(start.formula, variables, 0)
+        if answer in ("too large", "timed out") and any(move.change for move in self.moves):
+            answer, query = solve(formula, variables, self.deadline - time.monotonic())
+            self.moves = [
+                start,
+                Move("z3", 0, formula, query=query),
+            ]  # changes can raise the degree
+        return answer
+
+    def _solve(self, formula: Formula, variables: Variables, depth: int) -> Answer:
         if formula in (TRUE, FALSE):
             return {} if formula == TRUE else "impossible"
         if (left := self.deadline - time.monotonic()) <= 0:
             return "timed out"
         if best := self._best_change(formula, variables):
             fact, change, formula, variables = best
-            self.first = self.first if self.cases or self.changes else (fact, change)
-            self.changes += 1
-            answer = self.solve(formula, variables)
+            self.moves.append(Move("change", depth, formula, fact, change))
+            answer = self._solve(formula, variables, depth)
             return answer if isinstance(answer, str) else change.undo(answer, variables)
         if not (branches := _branches(formula, variables)):
-            self.by_z3 += 1
-            return solve(formula, variables, left / 2)
-        self.cases += len(branches) - bool(self.cases)
+            answer, query = solve(formula, variables, left / 2)
+            self.moves.append(Move("z3", depth, formula, query=query))
+            return answer
         answer = "impossible"
         for branch in branches:
-            if not isinstance(found := self.solve(branch, variables), str):
+            case = both(*(part for part in members(branch) if part not in members(formula)))
+            self.moves.append(Move("case", depth + 1, case))
+            if not isinstance(found := self._solve(_propagated(branch), variables, depth + 1), str):
                 return found
             answer = answer if found == "impossible" else found
         return answer

@@ -1,22 +1,28 @@
 """Whether non-negative solutions that start in a region stay in it."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import sympy
 
 from ..._model import derivative
+from ..polynomials import coefficients
 from .balls import Values, is_true
 from .logic import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    NONZERO,
     POSITIVE,
     TRUE,
     ZERO,
     Formula,
+    Range,
     both,
+    continuous,
     defined,
     each,
     either,
@@ -25,11 +31,13 @@ from .logic import (
     nodes,
     put,
     smooth,
+    some,
 )
+from .nagumo import log_power
 from .prover import Property, Prover
 from .setting import Setting
-from .theorem import Step
-from .translate import lowest_terms
+from .theorem import Quantity, Step
+from .translate import factorisation
 
 
 class Region(Property):
@@ -47,26 +55,61 @@ class Region(Property):
         self.sides = [side for side, _ in turned]
         self.strict = any(strict for _, strict in turned)
         self.rates = {side: setting.flow(side) for side in self.sides}
-        self.real = defined([*setting.rates.values(), *self.sides, *self.rates.values()])
+        self.origin = dict.fromkeys(setting.states, sympy.S.Zero)
 
     def _exit(self, side: sympy.Expr, inside: Any) -> Formula:
-        """A point on this side, with the others' signs in `inside`, where the flow points out."""
+        """A point on this side from which a solution leaves at once, at any order.
+
+        There the other sides have signs in `inside`, the rates are defined and continuous, this
+        side is smooth, and its rate is negative.
+        """
+        rates, states = self.setting.rates.values(), self.setting.states
         others = each((other for other in self.sides if other != side), inside)
-        regular = both(self.real, smooth([side], self.setting.states))
+        real = defined([*rates, *self.sides, self.rates[side]])
+        regular = both(real, continuous(rates, states), smooth([side], states))
         return both(others, regular, has_sign(self.rates[side], NEGATIVE))
 
-    def witnesses(self, truth: bool) -> Mapping[str, Formula]:
-        if truth:
-            return {"invariant": TRUE}
-        inside = POSITIVE if self.strict else NONNEGATIVE
-        return {
-            f"exit {number}": both(
-                has_sign(side, ZERO),
-                each((x for x in self.setting.states if x != side), POSITIVE),
-                self._exit(side, inside),
+    def _fall_into_pole(self, x: sympy.Symbol) -> Formula:
+        """A point of the face x = 0 that solutions reach in finite time, and where they end.
+
+        The rate of x tends to minus infinity there, no other rate grows faster, and the other
+        sides are positive.
+        """
+        leading = {y: _leading_term(rate, x) for y, rate in self.setting.rates.items()}
+        found = [term for term in leading.values() if term]
+        own = leading[x]
+        if not own or len(found) < len(leading) or own.growth <= (0, 0):
+            return FALSE
+        if any(term.growth > own.growth for term in found):
+            return FALSE
+        factors = [factor for term in found for factor in term.factors]
+        others = [side for side in self.sides if self._face(side) != x]
+        regular = both(defined([*factors, *others]), continuous([*factors, *others], leading))
+        falls = both(each(factors, NONZERO), has_sign(sympy.Mul(*own.factors), NEGATIVE))
+        return put(both(regular, falls, each(others, POSITIVE)), {x: sympy.S.Zero})
+
+    def _face(self, side: sympy.Expr) -> sympy.Symbol | None:
+        """The state of which the side is a multiple, if it is one."""
+        rest = side.as_independent(*self.setting.states, as_Add=False)[1]
+        return rest if rest in self.setting.states else None
+
+    @cached_property
+    def _ways_out(self) -> dict[str, tuple[sympy.Expr, Formula]]:
+        inside, ways = POSITIVE if self.strict else NONNEGATIVE, {}
+        for number, side in enumerate(self.sides):
+            x = self._face(side)
+            on_side = both(
+                has_sign(x or side, ZERO),
+                each((y for y in self.setting.states if y != x), POSITIVE),
             )
-            for number, side in enumerate(self.sides)
-        }
+            ways[f"exit {number}"] = side, both(on_side, self._exit(side, inside))
+            if x in self.setting.field.poles:
+                inward = has_sign(side / x, POSITIVE)
+                ways[f"pole {number}"] = side, both(on_side, inward, self._fall_into_pole(x))
+        return ways
+
+    def witnesses(self, truth: bool) -> Mapping[str, Formula]:
+        return {"invariant": TRUE} if truth else {k: way for k, (_, way) in self._ways_out.items()}
 
     def reason(self, values: Values, truth: bool) -> str | None:
         if truth:
@@ -74,76 +117,104 @@ class Region(Property):
         return super().reason(values, truth)
 
     def describe(self, values: Values) -> Mapping[str, Any]:
-        ways = zip(self.sides, self.witnesses(False).values(), strict=True)
-        side = next((side for side, way in ways if is_true(way, values)), None)
-        return {} if side is None else {"side": side, "rate": self.rates[side].xreplace(values)}
+        side = next((s for s, way in self._ways_out.values() if is_true(way, values)), None)
+        if side is None:
+            return {}
+        return {"side": side, "rate": self.rates[side].xreplace(values), "state": self._face(side)}
 
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
+        about = [Quantity("rate", rate, (side,)) for side, rate in self.rates.items()]
         if not truth:
-            last = prover.shows(either(*map(self._exit_on_an_axis, self.sides)))
+            last = prover.shows(either(*map(self._exit_on_an_axis, self.sides)), about=about)
             return last and [Step("axis", {}), last]
-        setting, order = self.setting, self.setting.order
-        linear = all(self._is_linear(side) for side in self.sides)
-        rates = {side: lowest_terms(rate, 16) for side, rate in self.rates.items()}
-        for kind, formula in (("outside", self._outside(linear)), ("faces", self._faces(linear))):
-            if formula != FALSE and (last := prover.shows(formula)):
-                data = {"rates": rates, "order": order, "states": setting.states}
-                return [Step(kind, data), last]
+        for step, formula, ranges in self._arguments():
+            shown = about if step.kind == "outside" else self._on_faces()
+            if formula != FALSE and (last := prover.shows(formula, ranges=ranges, about=shown)):
+                return [step, last]
         return None
 
-    def _outside(self, linear: bool) -> Formula:
-        """A side that is negative does not fall, given the earlier ones. So none gets negative.
+    def _arguments(self) -> Iterator[tuple[Step, Formula, dict[sympy.Symbol, Range]]]:
+        """A state may be taken for non-negative only where that is not itself what is claimed."""
+        field, order = self.setting.field, {"order": self.setting.order}
+        barrier = self._barrier(in_orthant=True)
+        cutting = both(*map(self._cuts_orthant, self.sides))
+        yield Step("outside", order | {"states": "assumed"}), both(barrier, cutting), {}
+        if field.has_unique_solutions() or not self.strict:
+            yield Step("faces", order), field.points_inward(self.sides), {}
+        yield Step("outside", order | {"states": "shown"}), both(barrier, field.points_inward()), {}
+        real = dict.fromkeys(self.setting.states, Range(-math.inf))
+        yield Step("outside", order | {"states": "real"}), self._barrier(in_orthant=False), real
 
-        That a state is non-negative is not taken for granted where it is what is claimed.
+    def _barrier(self, in_orthant: bool) -> Formula:
+        """No side gets negative, if a side that is negative does not fall. The hypotheses:
+
+        - the region is closed;
+        - each side is defined and smooth, and at a lower order linear;
+        - the rates are defined on each side;
+        - where a side is not positive and the earlier ones are not negative, it does not fall.
         """
-        states = self.setting.states
-        if self.strict or not (linear or self.setting.order == 1):
-            return FALSE
-        if any(side.as_coeff_Mul()[1] in states for side in self.sides):
-            return FALSE
-        parts = [
-            implies(
-                both(defined(self.setting.rates.values()), each(self.sides[:i], NONNEGATIVE)),
-                both(
-                    defined([side]),
-                    smooth([side], states),
-                    either(has_sign(side, NONNEGATIVE), has_sign(self.rates[side], NONNEGATIVE)),
-                ),
-            )
-            for i, side in enumerate(self.sides)
-        ]
-        return both(*parts)
-
-    def _faces(self, linear: bool) -> Formula:
-        """Nagumo's condition on each face of a polyhedron, those of the orthant among them."""
         setting = self.setting
-        if not (linear and is_lipschitz(setting)):
+        if self.strict or not (setting.order == 1 or all(map(setting.field.is_linear, self.sides))):
             return FALSE
-        inside = both(self.real, each(self.sides, NONNEGATIVE))
-        faces = (
-            implies(has_sign(side, NONPOSITIVE), has_sign(rate, NONNEGATIVE))
-            for side, rate in (setting.rates | self.rates).items()
+        real, parts = defined(setting.rates.values()), []
+        for i, side in enumerate(self.sides):
+            turns = implies(has_sign(side, NONPOSITIVE), has_sign(self.rates[side], NONNEGATIVE))
+            regular = both(defined([side]), smooth([side], setting.states))
+            needs = both(implies(has_sign(side, ZERO), real), implies(real, both(regular, turns)))
+            parts.append(implies(each(self.sides[:i], NONNEGATIVE), needs))
+        return implies(setting.field.reachable(in_orthant), both(*parts))
+
+    def _cuts_orthant(self, side: sympy.Expr) -> Formula:
+        """Where a side is linear, and is negative in some of the orthant."""
+        if not self.setting.field.is_linear(side):
+            return FALSE
+        return some(
+            [side.xreplace(self.origin), *(derivative(side, x) for x in self.origin)], NEGATIVE
         )
-        return implies(inside, both(*faces))
+
+    def _on_faces(self) -> list[Quantity]:
+        """For the reader: the rate of each side on its own face."""
+        found = []
+        for side in dict.fromkeys([*self.setting.states, *self.sides]):
+            x = [x for x in self.setting.states if side.has(x)][-1:]
+            slope = derivative(side, x[0]) if x else 0
+            if slope != 0:
+                face = {x[0]: -side.xreplace({x[0]: sympy.S.Zero}) / slope}
+                found.append(Quantity("face", self.setting.flow(side).xreplace(face), (side,)))
+        return found
 
     def _exit_on_an_axis(self, side: sympy.Expr) -> Formula:
-        """Where the side meets an axis. By continuity there is then a way out nearby."""
-        if not self._is_linear(side):
+        """Where a linear side meets an axis, away from the origin, at an `_exit`."""
+        if not self.setting.field.is_linear(side):
             return FALSE
-        origin = dict.fromkeys(self.setting.states, sympy.S.Zero)
         ways = []
-        for x in (x for x in origin if side.has(x)):
-            place = -side.xreplace(origin) / derivative(side, x)
-            there = put(self._exit(side, POSITIVE), origin | {x: place})
+        for x in (x for x in self.origin if side.has(x)):
+            place = -side.xreplace(self.origin) / derivative(side, x)
+            there = put(self._exit(side, POSITIVE), self.origin | {x: place})
             ways.append(both(defined([place]), has_sign(place, POSITIVE), there))
         return either(*ways)
 
-    def _is_linear(self, side: sympy.Expr) -> bool:
-        states = self.setting.states
-        return not any(derivative(side, x).has(*states) for x in states)
+
+class _LeadingTerm(NamedTuple):
+    """As x falls to 0: (1/x)^k·log(1/x)^j for `growth` (k, j), times the `factors`."""
+
+    growth: tuple[int, int]
+    factors: list[sympy.Expr]
 
 
-def is_lipschitz(setting: Setting) -> bool:
-    """Locally, wherever the equations are defined: so that solutions are unique."""
-    powers = (node for node in nodes(setting.rates.values()) if node.is_Pow)
-    return not any(p.base.has(*setting.states) and not p.exp.is_Integer for p in powers)
+def _leading_term(rate: sympy.Expr, x: sympy.Symbol) -> _LeadingTerm | None:
+    """None unless the rate is a fraction in x and its logarithm."""
+    size = sympy.Dummy()  # log(1/x)
+    logs = {
+        node: sympy.log(node.args[0] / x**m) - m * size
+        for node in nodes([rate])
+        if (m := log_power(node, x)) is not None
+    }
+    k, j, factors = 0, 0, []
+    for factor, power in factorisation(rate.xreplace(logs)) if rate != 0 else ():
+        by_x = [(n, c) for n, c in enumerate(reversed(coefficients(factor, x))) if c != 0]
+        if not (by_x and (by_log := coefficients(by_x[0][1], size))):
+            return None
+        k, j = k - power * by_x[0][0], j + power * (len(by_log) - 1)
+        factors.append(by_log[0] ** power)
+    return _LeadingTerm((k, j), factors)

@@ -1,7 +1,7 @@
 """Looking for values at which a formula is true, and making them round."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import reduce
 from typing import Any
 
@@ -9,6 +9,8 @@ import flint
 import numpy as np
 import sympy
 
+from ..._model import step
+from ..polynomials import coefficients
 from ..roots import Root
 from .balls import Values, evaluator
 from .logic import (
@@ -20,7 +22,10 @@ from .logic import (
     Range,
     Ranges,
     Sign,
+    both,
     members,
+    negation,
+    nodes,
     symbols,
 )
 from .translate import lowest_terms, rational
@@ -43,19 +48,52 @@ class Space:
         self.ranges = {x: ranges.get(x, ABOVE_ZERO) for x in names}
         self.home = {x: _inside(home.get(x, sympy.S.One), self.ranges[x]) for x in names}
         self.solved: dict[sympy.Symbol, sympy.Expr] = {}
-        equations = (p.of for p in members(formula) if isinstance(p, Sign) and p.signs == ZERO)
-        outcomes = [self._solve(equation.xreplace(self.solved)) for equation in equations]
+        equations = [p for p in members(formula) if isinstance(p, Sign) and p.signs == ZERO]
+        shortest_first = sorted((p.of for p in equations), key=lambda expr: len(nodes([expr])))
+        outcomes = [self._solve(expr, bool(equations[1:])) for expr in shortest_first]
         self.is_solved = all(outcomes)  # or no draw can meet the formula
         self.formula = formula
+        self.inequalities = both(*(part for part in members(formula) if part not in equations))
 
-    def _solve(self, expr: sympy.Expr) -> bool:
+    def _solve(self, expr: sympy.Expr, is_one_of_many: bool) -> bool:
+        """For the last symbol in which it is linear; or for the one that most often is in range.
+
+        Earlier solutions are put in first only if they hold all those symbols, as that is slow.
+        """
+        earlier = [value for x, value in self.solved.items() if expr.has(x)]
+        taken = {*self.solved, *(node for node in nodes(earlier) if node.is_Symbol)}
+        options = [found for found in self._solutions(expr) if taken.isdisjoint(found)]
+        if not options and earlier:
+            options = self._solutions(expr := expr.xreplace(self.solved))
+        if not options:
+            return lowest_terms(expr) == 0
+        options = [{x: v.xreplace(self.solved) for x, v in found.items()} for found in options]
+        value = max(options, key=self._share_in_range) if is_one_of_many else options[0]
+        self.solved = {y: old.xreplace(value) for y, old in self.solved.items()} | value
+        return True
+
+    def _solutions(self, expr: sympy.Expr) -> list[dict[sympy.Symbol, sympy.Expr]]:
         top = sympy.numer(lowest_terms(expr))
-        for x in reversed(self.ranges):
-            if top.is_polynomial(x) and (slope := top.diff(x)) != 0 and not slope.has(x):
-                value = {x: -top.xreplace({x: sympy.S.Zero}) / slope}
-                self.solved = {y: old.xreplace(value) for y, old in self.solved.items()} | value
-                return True
-        return top == 0
+        parts = {x: coefficients(top, x) for x in reversed(self.ranges) if top.has(x)}
+        return [{x: -part[1] / part[0]} for x, part in parts.items() if len(part) == 2]
+
+    def _share_in_range(self, solution: Mapping[sympy.Symbol, sympy.Expr]) -> float:
+        ((x, expr),) = solution.items()
+        with np.errstate(all="ignore"):
+            values = _evaluator(self._draws(np.random.default_rng(0)))(expr)[0]
+        return float(
+            np.mean((values > float(self.ranges[x].low)) & (values <= float(self.ranges[x].high)))
+        )
+
+    def _draws(self, draw: np.random.Generator) -> dict[sympy.Symbol, Any]:
+        return {x: _draw(draw, float(self.home[x]), self.ranges[x]) for x in self.ranges}
+
+    def is_generic(self) -> bool:
+        """Whether the formula seems true at some draws, and its negation at hardly any."""
+        with np.errstate(all="ignore"):
+            value = _evaluator(self._draws(np.random.default_rng(0)))
+            true, false = (_seems_true(f, value) for f in (self.formula, negation(self.formula)))
+        return bool(true.any() and false[1 : DRAWS // 4].sum() == 0)
 
     def search(self, edge: Formula | None = None) -> tuple[int, Iterator[Values]]:
         """Of seeded values at which the formula seems true: how many, and a few, nearest first.
@@ -63,7 +101,7 @@ class Space:
         With `edge`, they are drawn just inside its boundary, where a wrong threshold shows.
         """
         draw = np.random.default_rng(0)
-        columns = {x: _draw(draw, float(self.home[x]), self.ranges[x]) for x in self.ranges}
+        columns = self._draws(draw)
         kept = draw.random((len(columns), DRAWS)) < np.linspace(1.5, -0.5, DRAWS).clip(0, 0.7)
         for x, same in zip(columns, kept, strict=True):
             columns[x][same] = float(self.home[x])
@@ -87,26 +125,33 @@ class Space:
         )
 
     def complete(self, values: Values) -> Values | None:
-        """With a value for every symbol, and the equations solved; None if out of range."""
+        """With a value for every symbol, and the equations solved; None if out of range.
+
+        A solution that is no fraction is rounded, and then meets its equation only nearly.
+        """
         found = {x: values.get(x, self.home[x]) for x in self.ranges}
         value = evaluator(dict(found))
         try:
-            solved = {x: value(expr) for x, expr in self.solved.items()}
+            found |= {x: _fraction(value(expr)) for x, expr in self.solved.items()}
         except ArithmeticError:
             return None
-        if not all(isinstance(number, flint.fmpq) for number in solved.values()):
-            return None
-        found |= {x: rational(number) for x, number in solved.items()}
         return found if all(found[x] in self.ranges[x] for x in found) else None
 
-    def rounded(self, values: Values, accept: Callable[[Values], bool]) -> Values:
+    def rounded(
+        self,
+        values: Values,
+        accept: Callable[[Values], bool],
+        only: Collection[sympy.Symbol] | None = None,
+    ) -> Values:
         """Accepted values with as many of the file's, and else as few digits, as comes easily."""
+        free = [x for x in self.ranges if x not in self.solved and (only is None or x in only)]
         for digits in (None, 1, None, 2, 3, 1, None, 4, 6, 9):
-            for x in (x for x in self.ranges if x not in self.solved):
+            for x in free:
                 for short in _roundings(values[x], digits) if digits else self._familiar(x):
                     if values[x] in (short, self.home[x]):
                         break
-                    if (trial := self.complete({**values, x: short})) and accept(trial):
+                    trial = self.complete({**values, x: short})
+                    if trial and accept(trial := {**values, **trial}):
                         values = trial
                         break
         return values
@@ -118,6 +163,14 @@ class Space:
             self.home[x],
             *(near * by**way for by in map(sympy.Integer, (2, 10)) for way in (1, -1)),
         ]
+
+
+def _fraction(number: Any) -> sympy.Rational:
+    if isinstance(number, flint.fmpq):
+        return rational(number)
+    if not math.isfinite(number):
+        raise ArithmeticError("it has no value")
+    return sympy.Rational(f"{float(number):.12g}")
 
 
 def _roundings(value: sympy.Rational, digits: int) -> list[sympy.Rational]:
@@ -157,11 +210,11 @@ def _towards_edge(formula: Formula, columns: Any, draw: np.random.Generator) -> 
         return columns
     rows = (draw.choice(np.flatnonzero(side), DRAWS) for side in (met, ~met))
     inner, outer = ({x: column[chosen] for x, column in columns.items()} for chosen in rows)
-    for step in range(BISECTIONS):
+    for done in range(BISECTIONS):
         pairs = ((x, inner[x], outer[x]) for x in columns)
         middle = {x: np.where((a > 0) & (b > 0), np.sqrt(a * b), (a + b) / 2) for x, a, b in pairs}
         met = _seems_true(formula, _evaluator(middle))
-        moves = met & (np.arange(DRAWS) >= step * DRAWS / BISECTIONS)
+        moves = met & (np.arange(DRAWS) >= done * DRAWS / BISECTIONS)
         inner = {x: np.where(moves, middle[x], inner[x]) for x in columns}
         outer = {x: np.where(met, outer[x], middle[x]) for x in columns}
     return inner
@@ -193,6 +246,8 @@ def _apply(expr: sympy.Expr, args: list[Any]) -> Any:
         return reduce(np.minimum if expr.func is sympy.Min else np.maximum, args)
     if expr.func is sympy.Heaviside:
         return np.heaviside(*args)
+    if expr.func is step:
+        return np.heaviside(args[0], 1)
     if expr.func in _NUMPY:
         return _NUMPY[expr.func](*args)
     if isinstance(expr, Root) and expr.args[0] == 0:  # the largest real root
@@ -201,10 +256,10 @@ def _apply(expr: sympy.Expr, args: list[Any]) -> Any:
     return np.float64(expr if expr.is_Atom and expr.is_real else np.nan)
 
 
-def _roots(coefficients: list[Any]) -> Any:
+def _roots(monic: list[Any]) -> Any:
     """Of a monic polynomial for each draw."""
-    companion = np.tile(np.eye(len(coefficients), k=-1), (DRAWS, 1, 1))
-    for column, coefficient in enumerate(coefficients):
+    companion = np.tile(np.eye(len(monic), k=-1), (DRAWS, 1, 1))
+    for column, coefficient in enumerate(monic):
         companion[:, 0, column] = -coefficient
     finite: Any = np.isfinite(companion).all(axis=(1, 2))
     companion[~finite] = 0

@@ -34,6 +34,7 @@ from .logic import (
     is_nowhere_real,
     put,
 )
+from .nagumo import VectorField
 from .theorem import Theorem
 from .translate import is_evident, lowest_terms
 
@@ -51,11 +52,11 @@ class Setting:
         self.home = {x: value for x, value in values.items() if x not in self.fixed}
         self.states = [sympy.Symbol(state) for state in theorem.model.states]
         self.ranges: Ranges = {**theorem.ranges, **dict.fromkeys([*self.states, R0], FROM_ZERO)}
-        self.rates = dict(
-            zip(self.states, map(self.fix, theorem.model.equations.values()), strict=True)
-        )
-        if any(map(is_nowhere_real, self.rates.values())):
+        rates = dict(zip(self.states, map(self.fix, theorem.model.equations.values()), strict=True))
+        if any(map(is_nowhere_real, rates.values())):
             raise AlgebraError("the equations are not defined at the fixed values")
+        self.field = VectorField(rates, self.ranges).extended()
+        self.rates, self.flow = self.field.rates, self.field.flow
         self.point = {x: self.fix(value) for x, value in theorem.point.items()}
         self.free = [x for x in self.states if any(v.has(x) for v in self.point.values())]
         if any(self.point[x] != x for x in self.free):
@@ -66,6 +67,12 @@ class Setting:
         """With every parameter fixed."""
         fixed = self.fixed | {x: values[x] for x in self.home}
         return Setting(replace(self.theorem, fixed=fixed), self.seconds)
+
+    def with_point(self, point: Point) -> "Setting":
+        return Setting(replace(self.theorem, point=point, feasible_only=False), self.seconds)
+
+    def has_states(self, values: Values) -> bool:
+        return all(x in values for x in self.states)
 
     def fix(self, expr: Any) -> Any:
         return sympy.sympify(expr).xreplace(self.fixed).replace(_is_power_of_product, self._apart)
@@ -87,10 +94,6 @@ class Setting:
         if is_nowhere_real(expr) or is_true(has_sign(expr, NONZERO), sample(expr.free_symbols)):
             return False
         return is_evident(has_sign(expr, ZERO), self.ranges)
-
-    def flow(self, function: sympy.Expr) -> sympy.Expr:
-        """The gradient of a function of the states, times the rates."""
-        return sympy.Add(*(derivative(function, x) * rate for x, rate in self.rates.items()))
 
     @cached_property
     def slopes(self) -> sympy.Matrix:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -22,6 +23,7 @@ from .logic import (
     ZERO,
     Formula,
     Matignon,
+    Ranges,
     both,
     each,
     has_sign,
@@ -35,6 +37,7 @@ from .region import Region
 from .sampling import Space
 from .setting import Setting, all_met
 from .theorem import Counterexample, Outcome, Step, Theorem
+from .translate import translated
 
 PROPERTIES = {
     "stability": Linearisation,
@@ -45,6 +48,7 @@ PROPERTIES = {
     "region": Region,
 }
 MOST_CONFIRMED = 7  # of the values that seem to break a theorem in one way
+MOST_LOCATED = 4  # sets of values at which equilibria are sought numerically
 
 
 def settle(theorem: Theorem, timeout: float) -> Outcome:
@@ -58,6 +62,8 @@ def _settle(theorem: Theorem, timeout: float) -> Outcome:
     ways = [Direction(subject, truth) for truth in (True, False)[: 1 + (theorem.iff is not None)]]
     forward, each_way = ways[0], timeout / len(ways)
     outcome = Outcome(across=subject.across)
+    if found := forward.early_search(timeout / 3).counterexample:
+        return replace(outcome, counterexample=found)
     if subject.is_quicker_to_prove and len(ways) == 1:
         early = forward.prove(timeout / 3).proof
         if early and not forward.is_vacuous(timeout / 4):
@@ -130,27 +136,39 @@ class Direction:
         given, iff = (self.setting.gaps(c or (), named) for c in (theorem.given, theorem.iff))
         if self.inside:
             given, iff = [], given
+        pairs = list(zip(iff, self._thin, strict=True))
         if self.truth:
-            condition = all_met([(gap, signs - ZERO or signs) for gap, signs in iff])
+            condition = all_met([(g, s - ZERO or s) if thin else (g, s) for (g, s), thin in pairs])
         else:
-            closed = [(gap, signs if signs == NONZERO else signs | ZERO) for gap, signs in iff]
+            closed = [(g, s | ZERO if thin and s != NONZERO else s) for (g, s), thin in pairs]
             condition = negation(all_met(closed))
         equations = any(signs in (ZERO, NONZERO) for _, signs in given + iff)
         generic = (self.inside or theorem.iff is not None) and not equations
-        edges = [*self.subject.boundary(), *(gap for gap, _ in iff)] if generic else []
+        gaps = (gap for (gap, _), thin in pairs if thin)
+        edges = [*self.subject.boundary(), *gaps] if generic else []
         edges += [node.base for node in nodes(edges) if node.is_Pow and node.exp.is_negative]
-        off_edges = each(filter(self._is_thin, edges), NONZERO)
+        off_edges = each(filter(_is_nonzero_fraction, edges), NONZERO)
         return both(self.subject.standing, all_met(given), condition, off_edges)
 
-    def _is_thin(self, expr: sympy.Expr) -> bool:
-        """A fraction that is not always zero is zero only on a boundary."""
-        curved = (n for n in nodes([expr]) if n.is_Function or (n.is_Pow and not n.exp.is_Integer))
-        if not all(node.is_number for node in curved):
-            return False
-        return is_true(has_sign(expr, NONZERO), sample(expr.free_symbols))
+    @cached_property
+    def _thin(self) -> list[bool]:
+        """For each condition whose equality is to be left out, whether that is only a boundary."""
+        setting, theorem = self.setting, self.setting.theorem
+        assumed, loose = ((), theorem.given) if self.inside else (theorem.given, theorem.iff or ())
+        solved = Space(all_met(setting.gaps(assumed, False)), setting.ranges, {}).solved
+        gaps = setting.gaps(loose, named=False)
+        return [_is_thin(gap.xreplace(solved), setting.ranges) for gap, _ in gaps]
 
     def _space(self, formula: Formula) -> Space:
         return Space(both(self.given, formula), self.setting.ranges, self.setting.home)
+
+    def early_search(self, seconds: float) -> Attempt:
+        return _attempt(seconds, "the search", self._early_search)
+
+    def _early_search(self) -> Attempt:
+        spaces = map(self._space, self.subject.early_witnesses().values())
+        found = (self._confirmed(space, space.search()[1]) for space in spaces)
+        return Attempt(counterexample=next(filter(None, found), None))
 
     def search(self, seconds: float) -> Attempt:
         """At seeded values over many decades."""
@@ -181,7 +199,7 @@ class Direction:
         return Prover(self.given, hypothesis, self.setting.ranges, time.monotonic() + 0.9 * seconds)
 
     def is_vacuous(self, seconds: float) -> bool:
-        return bool(self._prover(seconds).shows(FALSE))
+        return self._prover(seconds).holds(FALSE)
 
     def prove(self, seconds: float) -> Attempt:
         return _attempt(seconds, "the proof", self._prove, seconds)
@@ -193,33 +211,74 @@ class Direction:
         return Attempt(leads=tuple(prover.leads), timed_out="the proof" * prover.timed_out)
 
     def boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
-        """Where the proof stopped, along the edge of the hypothesis, and where Z3 points."""
+        """At equilibria that are found numerically, where the proof stopped, along the edge of the
+        hypothesis, and where Z3 points."""
         return _attempt(seconds, "the search", self._boundary_search, seconds, leads)
 
     def _boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
-        prover = self._prover(seconds)
+        prover, plain = self._prover(seconds), self._space(TRUE)
+        for values in map(plain.complete, islice(plain.search()[1], MOST_LOCATED * self.truth)):
+            for guess in () if values is None else self.subject.locate(values):
+                if why := self._reason(guess):
+                    return Attempt(counterexample=self._counterexample(guess, why))
         for formula in self.subject.witnesses(not self.truth).values():
             signs = rewrite(formula, lambda leaf: FALSE if isinstance(leaf, Matignon) else leaf)
             space, known = self._space(formula), len(prover.leads)
             for candidates in (leads[::-1], space.search(self.given)[1]):
                 if found := self._confirmed(space, candidates):
                     return Attempt(counterexample=found)
-            prover.shows(negation(signs))
+            prover.holds(negation(signs))
             if found := self._confirmed(space, prover.leads[known:]):
                 return Attempt(counterexample=found)
         return Attempt(timed_out="the search" * prover.timed_out)
 
-    def _confirmed(self, space: Space, candidates: Iterable[Values]) -> Counterexample | None:
-        def reason(values: Values) -> str | None:
-            met = is_true(self.given, values)
-            return self.subject.reason(values, not self.truth) if met else None
+    def _reason(self, values: Values) -> str | None:
+        """The kind of reason for which these values certainly are a counterexample, if they are."""
+        found = is_true(self.given, values) and self.subject.reason(values, not self.truth)
+        return found.split()[0] if found else None
 
+    def _counterexample(self, values: Values, why: str) -> Counterexample:
+        return Counterexample(values, why, not self.truth, self.subject.describe(values))
+
+    def _confirmed(self, space: Space, candidates: Iterable[Values]) -> Counterexample | None:
+        """The first candidate that is certainly a counterexample, in rounder numbers."""
         for candidate in islice(candidates, MOST_CONFIRMED):
-            if (values := space.complete(candidate)) is not None and (why := reason(values)):
+            if (values := space.complete(candidate)) is not None and (why := self._reason(values)):
                 break
         else:
             return None
-        quick = space.rounded(values, lambda trial: is_true(space.formula, trial))
-        if reason(quick) != why:
-            quick = space.rounded(values, lambda trial: reason(trial) == why)
-        return Counterexample(quick, why, not self.truth, self.subject.describe(quick))
+        rounder = space.rounded(values, lambda trial: is_true(space.inequalities, trial))
+        if self._reason(rounder) != why:
+            rounder = space.rounded(values, lambda trial: self._reason(trial) == why)
+        if why in ("rival", "count"):  # the states are only a guess, so no equation ties them
+            rounder = self._space(TRUE).rounded(
+                rounder, lambda trial: self._reason(trial) == why, only=space.solved
+            )
+        return self._counterexample(rounder, why)
+
+
+def _is_nonzero_fraction(expr: sympy.Expr) -> bool:
+    """A fraction that is not always zero is zero only on a boundary."""
+    curved = (n for n in nodes([expr]) if n.is_Function or (n.is_Pow and not n.exp.is_Integer))
+    if not all(node.is_number for node in curved):
+        return False
+    return is_true(has_sign(expr, NONZERO), sample(expr.free_symbols))
+
+
+def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
+    """Whether it is zero only on surfaces, unlike max(a - b, 0) or sqrt((a - b)²) - a + b.
+
+    In each case of its switches and roots, some polynomial must be zero. The other functions in it
+    might cancel, as exp(a)·exp(b) - exp(a + b) does, so it must also be zero at no drawn values.
+    """
+    if _is_nonzero_fraction(expr):
+        return True
+    translation, zero = translated(has_sign(expr, ZERO), ranges)
+    if rewrite(zero, lambda leaf: FALSE if leaf.signs == ZERO else leaf) != FALSE:
+        return False
+    if all(
+        x.is_Symbol or x.is_number or (x.is_Pow and x.exp == sympy.S.Half)
+        for x in translation.meanings
+    ):
+        return True
+    return Space(has_sign(expr, NONZERO), ranges, {}).is_generic()

@@ -26,7 +26,7 @@ from .logic import (
 )
 from .setting import Setting
 from .signs import coefficients
-from .theorem import Step
+from .theorem import Quantity, Step
 from .translate import Translation, is_evident, lowest_terms
 
 MOST_HURWITZ = 6  # the degree beyond which the determinants fill pages
@@ -74,14 +74,18 @@ class Block:
         return bool(self.minors) or len(self.a) <= MOST_HURWITZ
 
     def stable(self, order: sympy.Rational) -> Test:
-        """Matignon's test. The edge of the sector is in neither answer."""
+        """Matignon's test. The edge of the sector is in neither answer.
+
+        Stable at order 1 is stable at any lower one. A negative coefficient or Hurwitz determinant
+        shows instability at order 1 only, unless it gives a positive root: as a negative last
+        coefficient does, and a negative minor.
+        """
         hurwitz = each(self.conditions, POSITIVE) if self.is_solved else FALSE
         if order == 1 or self.minors or len(self.a) == 1:
             return Test(hurwitz, some((*self.conditions, self.a[-1]), NEGATIVE))
         if len(self.a) > 2:
             return Test(hurwitz, has_sign(self.a[-1], NEGATIVE))
-        a1, a2 = self.a
-        gap = 4 * a2 * sympy.cos(order * sympy.pi / 2) ** 2 - a1**2
+        (a1, a2), gap = self.a, self._sector(order)
         return Test(
             both(has_sign(a2, POSITIVE), some((a1, gap), POSITIVE)),
             either(has_sign(a2, NEGATIVE), each((a1, gap), NEGATIVE)),
@@ -131,11 +135,32 @@ class Block:
     def factors(self) -> list["Block"]:
         return [self] if self.minors else [Block(self.states, a) for a in _factors(self.a)]
 
-    def step(self, order: sympy.Rational) -> Step:
-        """What has to be shown of this block."""
-        kind = "minors" if self.minors else "eigenvalue" if len(self.a) == 1 else "polynomial"
-        shown = [lowest_terms(x, 16) for x in self.minors or self.a]
-        return Step(kind, {"states": self.states, "values": shown, "order": order})
+    def quantities(self, words: str, order: sympy.Rational) -> list[Quantity]:
+        """Those whose signs say whether it is as the `words` say."""
+        if len(self.a) == 1:
+            return [Quantity("eigenvalue", -self.a[0], self.states)]
+        is_plain = words in ("stable", "unstable")
+        if self.minors and is_plain:
+            return [Quantity(f"minor {k}", m, self.states) for k, m in enumerate(self.minors, 1)]
+        found = {f"coefficient {k}": a for k, a in enumerate(self.a, 1)}
+        sizes = range(len(self.a) - 1, 1, -2)
+        found |= {f"hurwitz {k}": d for k, d in zip(sizes, _hurwitz(self.a), strict=False)}
+        if ("node" in words or "focus" in words) and len(self.a) <= 3:
+            found["discriminant"] = self.discriminant()
+        if is_plain and order != 1 and len(self.a) == 2:
+            found["sector"] = self._sector(order)
+        return [Quantity(kind, expr, self.states) for kind, expr in found.items()]
+
+    def _sector(self, order: sympy.Rational) -> sympy.Expr:
+        """Zero where a quadratic has its roots on the edge of the sector or its mirror image."""
+        return 4 * self.a[1] * sympy.cos(order * sympy.pi / 2) ** 2 - self.a[0] ** 2
+
+    def step(self, words: str) -> Step:
+        """What this block is."""
+        by_minors = self.minors and words in ("stable", "unstable")
+        kind = "minors" if by_minors else "eigenvalue" if len(self.a) == 1 else "polynomial"
+        shown = [lowest_terms(x, 16) for x in (self.minors if by_minors else self.a)]
+        return Step(kind, {"states": self.states, "values": shown})
 
 
 def blocks(setting: Setting, matrix: sympy.Matrix, states: list[Any]) -> tuple[list[Block], int]:

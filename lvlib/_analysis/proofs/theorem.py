@@ -41,6 +41,14 @@ class Step(NamedTuple):
     data: Mapping[str, Any]
 
 
+class Quantity(NamedTuple):
+    """An expression whose sign decides a step: its kind, and what it belongs to, such as states."""
+
+    kind: str
+    expr: sympy.Expr
+    of: tuple[Any, ...] = ()
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """Values that meet the hypothesis and break the conclusion, for `reason`.

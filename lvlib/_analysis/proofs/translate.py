@@ -23,6 +23,8 @@ from .logic import (
     NONNEGATIVE,
     NONPOSITIVE,
     POSITIVE,
+    SWITCHES,
+    TRUE,
     ZERO,
     Formula,
     Matignon,
@@ -53,11 +55,13 @@ from .signs import (
 Fraction = tuple[Polynomial, Polynomial]
 
 SPARE = 16  # variables, for the functions that splitting into cases makes
-_PIECEWISE = (sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside)
 
 
 class Translation:
-    """A polynomial ring for some expressions. `meanings` says what each variable stands for."""
+    """A polynomial ring for some expressions. `meanings` says what each variable stands for.
+
+    `rewritten` says whether there were "switches" to split, and "roots" to square away.
+    """
 
     def __init__(self, exprs: list[sympy.Expr], ranges: Ranges) -> None:
         parts = nodes(exprs)
@@ -66,6 +70,7 @@ class Translation:
         self.one = self.ring.constant(1)
         self.ranges = ranges
         self.meanings: list[sympy.Expr] = []
+        self.rewritten: set[str] = set()
         self._kinds: dict[int, Signs] = {}
         self._constants: dict[int, tuple[flint.arb, Polynomial]] = {}
         self.variables = Variables(self._kinds, self._constants)
@@ -75,29 +80,34 @@ class Translation:
         self._units = _units(exprs, parts, ranges)
 
     def formula(self, formula: Formula) -> Formula:
-        """The same statement about polynomials, with the ranges of their variables."""
+        """The same statement about polynomials, with the ranges of their variables.
+
+        What cannot be translated counts as true, so that it never makes a formula impossible.
+        """
         translated = rewrite(formula, self._leaf)
         bounds = [bound for each in self._bounds.values() for bound in each]
         return both(*(among(self._cases(gap), signs) for gap, signs in bounds), translated)
 
     def _leaf(self, leaf: Sign | Matignon) -> Formula:
         if isinstance(leaf, Matignon) or is_nowhere_real(leaf.of):
-            return FALSE
-        if node := next((n for n in nodes([leaf.of]) if isinstance(n, _PIECEWISE)), None):
-            pieces = (
+            return TRUE
+        if node := next((n for n in nodes([leaf.of]) if isinstance(n, SWITCHES)), None):
+            self.rewritten.add("switches")
+            cases = (
                 both(where, has_sign(leaf.of.xreplace({node: value}), leaf.signs))
-                for where, value in _pieces(node)
+                for where, value in pieces(node)
             )
-            return rewrite(either(*pieces), self._leaf)
+            return rewrite(either(*cases), self._leaf)
         try:
             top, bottom = self.fraction(leaf.of)
         except ZeroDivisionError:
-            return FALSE
+            return TRUE
         return among(times(self._cases(top), self._cases(bottom)), leaf.signs)
 
     def _cases(self, polynomial: Polynomial) -> Cases:
         if not any(index in self._radicals for index in used(polynomial)):
             return self.variables.cases(polynomial)
+        self.rewritten.add("roots")
         scale, factors = polynomial.factor()
         parts = (self._without_radical(f) for f, power in factors for _ in range(2 - power % 2))
         return reduce(times, parts, self.variables.cases(self.one * scale))
@@ -148,6 +158,8 @@ class Translation:
             return _raised(self._square_root(base), exponent.p)
         if expr.is_Symbol:
             return self._variable(expr, self.ranges.get(expr, ABOVE_ZERO))
+        if isinstance(expr, sympy.sin | sympy.cos | sympy.tanh) and not expr.is_number:
+            return self._variable(expr, Range(-1, 1))
         positive = isinstance(expr, sympy.exp) or (expr.is_Pow and self._is_positive(base))
         return self._variable(expr, ABOVE_ZERO if positive else None)
 
@@ -187,18 +199,22 @@ class Translation:
 
     def expression(self, top: Polynomial, bottom: Polynomial, names: Any = None) -> sympy.Expr:
         """The fraction in factors. `names` gives other meanings to some variables."""
+        above, below = (
+            sympy.Mul(*(f**k for f, k in self.factors(part, names))) for part in (top, bottom)
+        )
+        return above / below
+
+    def factors(self, polynomial: Polynomial, names: Any = None) -> list[tuple[sympy.Expr, int]]:
+        """A number, and the irreducible factors, each with its power."""
         meanings = dict(enumerate(self.meanings)) | (names or {})
 
         def term(monomial: tuple[int, ...], value: flint.fmpq) -> sympy.Expr:
             powers = (meanings[i] ** int(power) for i, power in enumerate(monomial) if power)
             return sympy.Mul(rational(value), *powers)
 
-        def factored(polynomial: Polynomial) -> sympy.Expr:
-            scale, factors = self.variables.reduced(polynomial).factor()
-            sums = (sympy.Add(*(term(*each) for each in f.terms())) ** int(k) for f, k in factors)
-            return sympy.Mul(rational(scale), *sums)
-
-        return factored(top) / factored(bottom)
+        scale, factors = self.variables.reduced(polynomial).factor()
+        sums = ((sympy.Add(*(term(*each) for each in f.terms())), int(k)) for f, k in factors)
+        return [(rational(scale), 1), *sums]
 
 
 def translated(formula: Formula, ranges: Ranges) -> tuple[Translation, Formula]:
@@ -213,11 +229,24 @@ def is_evident(formula: Formula, ranges: Ranges) -> bool:
 
 def lowest_terms(expr: sympy.Expr, most: float = math.inf) -> sympy.Expr:
     """`expr` as a factored fraction; or as it is, if that has more than `most` terms."""
-    translation = Translation([expr], dict.fromkeys(expr.free_symbols, Range(-math.inf)))
-    top, bottom = translation.fraction(expr)
+    translation, (top, bottom) = _as_fraction(expr)
     if most < math.inf and sum(len(f) for p in (top, bottom) for f, _ in p.factor()[1]) > most:
         return expr
     return translation.expression(top, bottom)
+
+
+def factorisation(expr: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
+    """The factors of `expr` in lowest terms, with negative powers for those below the line."""
+    translation, (top, bottom) = _as_fraction(expr)
+    return translation.factors(top) + [(f, -k) for f, k in translation.factors(bottom)]
+
+
+def _as_fraction(expr: sympy.Expr) -> tuple[Translation, Fraction]:
+    translation = Translation([expr], dict.fromkeys(expr.free_symbols, Range(-math.inf)))
+    try:
+        return translation, translation.fraction(expr)
+    except ZeroDivisionError:
+        raise AlgebraError("a denominator is zero for all values") from None
 
 
 def rational(value: flint.fmpq) -> sympy.Rational:
@@ -259,14 +288,16 @@ def _around(constant: sympy.Expr) -> Range | None:
     return Range(middle - abs(middle) / 10**13, middle + abs(middle) / 10**13)
 
 
-def _pieces(node: sympy.Expr) -> list[tuple[Formula, sympy.Expr]]:
+def pieces(node: sympy.Expr) -> list[tuple[Formula, sympy.Expr]]:
+    """The forms that a switch takes, each with where it does."""
     x, one = node.args[0], sympy.S.One
     if isinstance(node, sympy.Min | sympy.Max):
         side = NONNEGATIVE if isinstance(node, sympy.Max) else NONPOSITIVE
         return [(both(*(has_sign(a - b, side) for b in node.args)), a) for a in node.args]
     if isinstance(node, sympy.Abs):
         return [(has_sign(x, NONNEGATIVE), x), (has_sign(x, NEGATIVE), -x)]
-    values = (-one, 0 * one, one) if isinstance(node, sympy.sign) else (0 * one, node.args[1], one)
+    at_zero = node.args[1] if isinstance(node, sympy.Heaviside) else one
+    values = (-one, 0 * one, one) if isinstance(node, sympy.sign) else (0 * one, at_zero, one)
     return [(has_sign(x, s), v) for s, v in zip((NEGATIVE, ZERO, POSITIVE), values, strict=True)]
 
 

@@ -1,127 +1,152 @@
 """The steps of a proof as sentences."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from textwrap import indent
+from typing import Any, NamedTuple
 
 import sympy
 
 from ..._analysis import Step
 from ..._base import num
-from ..._model import Model, system_of
+from ..._model import Model
 from ..names import with_names
 from ..statement import listing, with_article
 from ..typeset import is_short, latex, name, row
+from .algebra import Algebra, names, relation
 from .statement import endemic_points
 
 BLOCKS = ("eigenvalue", "polynomial", "minors")
 
-_SIGNS = {(0,): "=", (-1, 0): r"\le", (0, 1): r"\ge"}
 _EXTREMUM = "the extremum principle for Caputo derivatives"
 
 
-def argument(model: Model, steps: Iterable[Step]) -> str:
-    """A numbered list in Markdown. The blocks of a Jacobian share one item."""
+class Argument(NamedTuple):
+    """A numbered list in Markdown, and what is too long for it, by title."""
+
+    text: str
+    details: dict[str, str]
+
+
+def argument(model: Model, steps: Iterable[Step], part: str = "") -> Argument:
+    """`part` names the half of a theorem in the titles. The blocks of a Jacobian share one item."""
     words, items, blocks = _Words(model), list[str](), list[str]()
+    details: dict[str, str] = {}
     for kind, data in steps:
         text = getattr(words, kind.replace(" ", "_"))(**data)
         if kind in BLOCKS:
             blocks.append(text)
-        elif kind == "algebra" and items:
-            items[-1] += f" {text}"
+        elif kind == "algebra":
+            items[-1] += text
         else:
             items += [f"The Jacobian has {'; and '.join(blocks)}."] if blocks else []
             items, blocks = [*items, text], []
-    return "\n".join(f"{number}. {item}" for number, item in enumerate(items, 1))
+        if words.folded:
+            title = f"The working of step {len(items)}{part and f' of {part}'}"
+            details[title] = "\n\n".join([details.get(title, ""), *words.folded]).strip()
+            words.folded = []
+    numbered = (
+        f"{n}. {indent(item, ' ' * len(f'{n}. ')).strip()}" for n, item in enumerate(items, 1)
+    )
+    return Argument("\n".join(numbered), details)
 
 
-def _names(states: Iterable[sympy.Symbol]) -> str:
-    return listing(f"${name(x.name)}$" for x in states)
-
-
-class _Words:
+class _Words(Algebra):
     """A method for each kind of step."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-
-    def tex(self, expr: sympy.Expr) -> str:
-        return latex(with_names(self.model, expr)) if is_short(expr) else ""
-
     def equal(self, left: str, expr: sympy.Expr) -> str:
-        return f"${left} = {shown}$" if (shown := self.tex(expr)) else f"${left}$"
+        if shown := self.tex(expr):
+            return f"${left} = {shown}$"
+        return f"${left}$ ({self.shown(f'${left}$', expr)})"
 
-    def algebra(self, first: Any, changes: int, cases: int, z3: int) -> str:
-        text, taken = "", system_of(self.model).names
-        if first and is_short(first[1]):
-            symbol, value, new, closed = first
-            letter = next((x for x in ("u", "r", "w", "xi", "zeta") if x not in taken), "u_0")
-            put = self.equal(latex(symbol), value.xreplace({new: sympy.Symbol(letter)}))
-            bound = _SIGNS[0, 1] if closed else ">"
-            text = f"The conditions let us put {put}, with ${name(letter)} {bound} 0$. "
-        split = f", in each of {cases} cases" if cases else ""
-        if changes > bool(text):
-            split += f", after {'further ' * bool(text)}changes of variable that lose no value"
-        if z3:
-            return f"{text}Z3 finds that no real values break this{split}."
-        return (
-            f"{text}This is so{split}: each factor has terms of one sign, or has its sign fixed "
-            "by the conditions."
-        )
-
-    def eigenvalue(self, states: Any, values: Any, order: Any) -> str:
+    def eigenvalue(self, states: Any, values: Any) -> str:
         shown = self.tex(-values[0])
-        return f"{f'the eigenvalue ${shown}$' if shown else 'an eigenvalue'} for {_names(states)}"
+        self.seen.add(shown)
+        return f"{f'the eigenvalue ${shown}$' if shown else 'an eigenvalue'} for {names(states)}"
 
-    def polynomial(self, states: Any, values: Any, order: Any) -> str:
+    def polynomial(self, states: Any, values: Any) -> str:
         x = "z" if "lambda" in self.model.params or "λ" in self.model.params else r"\lambda"
         powers = [{0: "", 1: x}.get(k, f"{x}^{k}") for k in range(len(values), -1, -1)]
         terms = [powers[0], *(f"a_{k} {power}".strip() for k, power in enumerate(powers[1:], 1))]
+        self.seen.update(map(self.tex, values))
         known = [self.equal(f"a_{k}", a) for k, a in enumerate(values, 1) if self.tex(a)]
         where = f", with {listing(known)}" if known else ""
-        return f"the factor ${' + '.join(terms)}$ for {_names(states)}{where}"
+        return f"the characteristic factor ${' + '.join(terms)}$ for {names(states)}{where}"
 
-    def minors(self, states: Any, values: Any, order: Any) -> str:
+    def minors(self, states: Any, values: Any) -> str:
         shown = [f"${self.tex(minor)}$" for minor in values]
-        listed = "" if "$$" in shown else f" ({listing(shown)})"
-        return (
-            f"a block $M$ for {_names(states)} with nothing negative off its diagonal, which is "
-            f"stable, at any order, exactly if the leading minors of $-M$ are positive{listed}"
-        )
+        listed = "" if "$$" in shown else f", where $-M$ has the leading minors {listing(shown)}"
+        return f"a block $M$ for {names(states)} with nothing negative off its diagonal{listed}"
 
-    def threshold(self, states: Any) -> str:
+    def threshold(self, states: Any, F: Any, V: Any, r0: sympy.Expr) -> str:
+        for label, matrix in (("F", F), ("V", V)):
+            if is_short(*matrix):
+                self.folded.append(f"${label} = {latex(matrix)}$")
         return (
-            f"The block of the Jacobian for {_names(states)} is $F - V$, where $F \\ge 0$ and $V$ "
-            "is an M-matrix. By van den Driessche and Watmough's Theorem 2, its rightmost "
-            "eigenvalue, which is real, has the sign of $R_0 - 1$."
+            f"The block of the Jacobian for {names(states)} is $F - V$, where $F \\ge 0$ and $V$ "
+            "is a non-singular M-matrix. By van den Driessche and Watmough's Theorem 2, its "
+            f"rightmost eigenvalue is real, and has the sign of $R_0 - 1$, with "
+            f"{self.equal('R_0', r0)}."
         )
 
     def criterion(self, words: str, truth: bool, order: Any, of: Any, degrees: set[int]) -> str:
+        """A degree of 0 stands for a block that is judged by its minors."""
         if words not in ("stable", "unstable"):
             aim = f"{'is' if truth else 'is not'} {with_article(words)}"
-            return f"The signs of coefficients and discriminants say that it {aim}."
-        stable = (words == "stable") == truth
-        if order != 1 and 2 in degrees:
-            where = "every eigenvalue" if stable else "an eigenvalue"
-            return (
-                f"Matignon's theorem needs {where} to have $|\\arg \\lambda| "
-                f"{'>' if stable else '<'} q\\pi/2$, at the order $q = {num(float(order), 6)}$. "
-                "For a quadratic the edge is $a_1 = -2\\sqrt{a_2}\\cos(q\\pi/2)$."
+            real = ", and the discriminant whether they are real" * (
+                "node" in words or "focus" in words
             )
-        needs = ["every $a_k > 0$"] * bool(degrees - {1}) + ["$a_1 a_2 > a_3$ in a cubic"] * (
-            3 in degrees
-        )
-        needs += ["positive Hurwitz determinants"] * any(n > 3 for n in degrees)
-        test = f" By Routh and Hurwitz that takes {listing(needs)}." if needs else ""
-        if not stable:
-            test = test and " It is enough that a Routh-Hurwitz condition is reversed."
-            return f"Some eigenvalue must have a positive real part.{test}"
-        lower = ", which by Matignon's theorem is enough at every order" if of != 1 else ""
-        return f"Every eigenvalue must have a negative real part{lower}.{test}"
+            how = f" The Routh-Hurwitz conditions say on which side they lie{real}." * bool(
+                degrees - {1}
+            )
+            return f"The eigenvalues must show that it {aim}.{how}"
+        stable = (words == "stable") == truth
+        tests = ["the leading minors of $-M$ are positive (the M-matrix test)"] * (0 in degrees)
+        if order != 1 and 2 in degrees:
+            tests.append(
+                "a quadratic has $a_2 > 0$, and $a_1 > 0$ or $4a_2\\cos^2(q\\pi/2) > a_1^2$"
+            )
+            aim = (
+                f"By Matignon's theorem, {'every' if stable else 'some'} eigenvalue must have "
+                f"$|\\arg \\lambda| {'>' if stable else '<'} q\\pi/2$, at the order "
+                f"$q = {num(float(order), 6)}$."
+            )
+        else:
+            needs = ["every $a_k$"] + ["$\\Delta_2 = a_1 a_2 - a_3$"] * (3 in degrees)
+            needs += ["every other Hurwitz determinant $\\Delta_k$, from the last"] * any(
+                n > 3 for n in degrees
+            )
+            if degrees - {0, 1} and (stable or order == 1):
+                tests.append(
+                    f"{listing(needs)} {'are' if needs[1:] else 'is'} positive (Routh-Hurwitz)"
+                )
+            elif degrees - {0, 1}:
+                tests.append("the last $a_k$ is positive, as otherwise a root is")
+            grows = "have a positive real part" if order == 1 else "be positive"
+            lower = ", which by Matignon's theorem is enough at every order" if of != 1 else ""
+            aim = (
+                f"Every eigenvalue must have a negative real part{lower}."
+                if stable
+                else f"Some eigenvalue must {grows}."
+            )
+        if not tests:
+            return aim
+        if stable:
+            return f"{aim} That is so if {listing(tests)}."
+        return f"{aim} Stability needs that {listing(tests)}, so it is enough to reverse one."
 
-    def coordinates(self, point: Mapping[sympy.Symbol, sympy.Expr], truth: bool) -> str:
-        listed = listing([self.equal(name(x.name), v) for x, v in point.items()] or ["nothing"])
-        aim = "must be positive" if truth else "must not all be positive"
-        return f"The coordinates that {aim} are {listed}."
+    def escape(self, terms: Any) -> str:
+        rates = [
+            f"the rate of ${x}$ is $({x} - {{{x}}}^*)^{k}$ times a factor"
+            for x, k in ((name(state.name), k) for state, k in terms)
+        ]
+        return (
+            f"An eigenvalue is zero, but near the point {'; and '.join(rates)}. By Chetaev's "
+            "theorem the point is unstable if that drives a non-negative state away."
+        )
+
+    def coordinates(self, states: Any, truth: bool) -> str:
+        aim = "must be real and positive" if truth else "must not all be real and positive"
+        return f"The coordinates that are not always zero, {names(states) or 'if any'}, {aim}."
 
     def count(self, aim: str, count: int, points: Any) -> str:
         short = [
@@ -143,109 +168,137 @@ class _Words:
     def solved(self, points: Any, count: float) -> str:
         return f"Solving the equations shows that {endemic_points(points, count)}."
 
-    def _rates(self, rates: Mapping[sympy.Expr, sympy.Expr]) -> str:
-        each = [(self.tex(side), self.tex(rate)) for side, rate in rates.items()]
-        shown = [f"${side}$ has the rate ${rate}$" for side, rate in each if side and rate]
-        return f" Here {listing(shown)}." if shown else ""
-
-    def outside(self, rates: Any, order: Any, states: Any) -> str:
+    def outside(self, order: Any, states: str) -> str:
         why = "" if order == 1 else f", by {_EXTREMUM}"
+        taken = {
+            "assumed": "We take the states to be non-negative, as the claim does.",
+            "shown": "The states stay non-negative, as none has a negative rate where it is zero.",
+            "real": "The states may have any sign.",
+        }
         return (
             "Write each side of the region as $g \\ge 0$. If the rate of $g$ is not negative "
-            f"wherever $g < 0$, then $g$ cannot fall below zero{why}.{self._rates(rates)}"
+            f"wherever $g \\le 0$, then $g$ cannot fall below zero{why}. {taken[states]}"
         )
 
-    def faces(self, rates: Any, order: Any, states: Any) -> str:
+    def faces(self, order: Any) -> str:
         why = "Nagumo's theorem" if order == 1 else _EXTREMUM
         return (
             "Write each face of the region, and of the non-negative orthant, as $g = 0$, with $g$ "
-            f"positive inside. By {why}, solutions stay if no $g$ has a negative rate on its "
-            f"face.{self._rates(rates)}"
+            f"positive inside. By {why}, solutions stay if no $g$ has a negative rate on its face."
         )
 
     def axis(self) -> str:
-        return "Solutions leave if the flow points outwards where a side meets an axis."
+        return "Solutions leave if the rate of a side is negative where it meets an axis."
 
-    def orthant(self, printed: bool) -> str:
-        return "No state has a negative rate where it is zero, so solutions stay non-negative."
+    def orthant(self, printed: bool, faces: Mapping[sympy.Symbol, Any], poles: Any) -> str:
+        rates = [
+            f"${shown}$ for ${name(x.name)}$"
+            for x, rate in faces.items()
+            if rate != 0 and not rate.has(sympy.nan, sympy.zoo) and (shown := self.tex(rate))
+        ]
+        listed = f" (it is {listing(rates)})" if rates else ""
+        divisors = [f"${shown}$" for pole in poles if (shown := self.tex(pole))]
+        away = (
+            f" They do not reach a point of a face where {' or '.join(divisors)} is zero."
+            if divisors
+            else ""
+        )
+        return (
+            f"No state has a negative rate where it is zero{listed}, so solutions stay "
+            f"non-negative.{away}"
+        )
 
-    def function(self, rate: sympy.Expr, order: Any, terms: Any) -> str:
+    def function(self, order: Any, terms: Any, form: Any, shares: Any) -> str:
         slope = r"\dot V" if order == 1 else r"\nabla V \cdot f"
         bound = "" if order == 1 else ", which bounds the Caputo derivative of a convex function,"
         shown = "The printed $V$"
         if terms:
-            shown = f"With a star for the point, $V = {' + '.join(self._term(*t) for t in terms)}$"
-        return (
-            f"{shown} is convex, and least at the point alone. Its rate "
-            f"{self.equal(slope, rate)}{bound} must never be positive."
-        )
+            parts = " + ".join(self._term(number, *term) for number, term in enumerate(terms, 1))
+            shown = f"With a star for the point, $V = {parts}$"
+        text = f"{shown} is convex, grows without bound, and is least at the point alone. Its rate "
+        if form is not None:
+            return (
+                f"{text}{self.equal(slope, form)}{bound} is a quadratic form about the point. By "
+                "Sylvester's criterion it is negative definite if minus its Hessian has positive "
+                "leading minors."
+            )
+        units = f" We measure {names(shares)} in units of the point's own." if shares else ""
+        return f"{text}${slope}${bound} must never be positive.{units}"
 
-    def _term(self, weight: sympy.Expr, shape: str, total: sympy.Expr) -> str:
+    def _term(self, number: int, weight: sympy.Expr, shape: str, total: sympy.Expr) -> str:
         held = [name(x) for x in self.model.states if total.has(sympy.Symbol(x))]
         x, gap = f"{{{held[0]}}}", " + ".join(f"{each} - {{{each}}}^*" for each in held)
-        factor = "" if weight == 1 else self.tex(weight) or "c"
-        factor = rf"\left({factor}\right)" if weight.is_Add else factor
+        factor = "" if weight == 1 else self.tex(weight)
+        if weight != 1 and not factor:
+            self.shown(f"${(factor := f'c_{number}')}$", weight)
+        elif weight.is_Add:
+            factor = rf"\left({factor}\right)"
         shapes = {
-            "line": x,
-            "square": rf"\tfrac12\left({gap}\right)^2",
-            "bowl": rf"\left({gap} - {x}^* \ln\frac{{{x}}}{{{x}^*}}\right)",
+            "linear": x,
+            "quadratic": rf"\tfrac12\left({gap}\right)^2",
+            "volterra": rf"\left({gap} - {x}^* \ln\frac{{{x}}}{{{x}^*}}\right)",
         }
         return rf"{factor}\,{shapes[shape]}"
 
     def definite(self, rounds: Any, order: Any) -> str:
-        why = (
-            "Lyapunov's theorem"
-            if order == 1
-            else "the comparison principle for Caputo derivatives"
-        )
+        caputo = "the comparison principle for Caputo derivatives"
+        why = "Lyapunov's theorem" if order == 1 else caputo
         return (
-            f"The rate is zero only at the point's {_names(rounds[0])}, so by {why} they are "
+            f"The rate is zero only at the point's {names(rounds[0])}, so by {why} they are "
             "stable there and tend there."
         )
 
     def lasalle(self, rounds: Any, order: Any) -> str:
-        held = ", and then ".join(_names(found) for found in rounds if found)
+        held = ", and then ".join(names(found) for found in rounds if found)
         return (
             f"A solution on which the rate stays zero has the point's {held}. So by LaSalle's "
             "principle they are stable there and tend there."
         )
 
-    def followers(self, states: Any) -> str:
-        return f"What is left, {_names(states)}, follows by linear equations with decay."
+    def driven(self, states: Any) -> str:
+        return f"What is left, {names(states)}, follows by linear equations with decay."
 
     def comparison(self, states: Any, order: Any) -> str:
         caputo = "" if order == 1 else " for Caputo derivatives"
         return (
-            f"By the comparison principle{caputo}, a weighted sum of {_names(states)} then falls "
-            "to zero, if no rate of theirs is above its linearisation, and that has nothing "
-            "negative off its diagonal."
+            f"The linearisation for {names(states)} is stable, and has nothing negative off its "
+            f"diagonal. By the comparison principle{caputo} they tend to zero, if on that set each "
+            "rate falls short of its linearisation, or equals it."
         )
 
     def forced(self, states: Any) -> str:
         return (
-            f"The equations for {_names(states)} are linear and stable, but for terms that are at "
-            "most a multiple of that sum. So they tend to the point too."
+            f"The equations for {names(states)} are linear and stable, but for terms that vanish "
+            "with the infection. So they tend to the point too."
         )
 
-    def bounded(self, total: sympy.Expr, limits: Any) -> str:
+    def bounded(self, total: Any, rate: Any, limits: Any, together: Any, order: Any) -> str:
         shown = [
-            f"${self.tex(U)} {_SIGNS[tuple(sorted(signs))]} {self.tex(value)}$"
+            f"${self.tex(U)} {relation(signs)} {self.tex(value) or f'({self.tex(U)})^*'}$"
             for U, signs, value in limits
-            if self.tex(U) and self.tex(value)
         ]
-        known = f" There {listing(shown)}, since beyond these bounds the rates point back."
+        lemma = "" if order == 1 else " (the fluctuation lemma, which holds for Caputo derivatives)"
+        known = f" There {listing(shown or [''])}, as beyond that the rates point back{lemma}."
+        joint = (
+            f" Of {names(together)}, that is so for whichever is furthest beyond, in proportion."
+        )
         return (
-            f"${latex(total)}$ falls wherever it is large, so solutions tend to a compact "
-            f"invariant set.{known if shown else ''}"
+            f"${latex(total)}$ has the rate {self.shown('the rate of the total', rate)}, which is "
+            f"negative wherever it is large. So solutions tend to a compact set."
+            f"{known if shown else ''}{joint if together else ''}"
         )
 
-    def dies_out(self, V: sympy.Expr, states: Any, strict: bool) -> str:
-        level = "is zero" if strict else "stays zero"
+    def falls(self, V: sympy.Expr) -> str:
+        return f"On that set the rate of {self.equal('V', V)} must never be positive."
+
+    def dies_out(self, states: Any, strict: bool, order: Any) -> str:
+        why = "LaSalle's principle" if order == 1 else "the fluctuation lemma"
         return (
-            f"On that set the rate of {self.equal('V', V)} is never positive, and {level} only at "
-            f"the point's {_names(states)}. So the set has those values (LaSalle)."
+            f"That rate {'is' if strict else 'stays'} zero only at the point's {names(states)}, "
+            f"where $V$ is least. So by {why} the set has those values."
         )
 
-    def remainder(self, states: Any) -> str:
-        rest = f"The rates then point back for {_names(states)} too. " if states else ""
-        return f"{rest}So the set is the point alone, which is stable among non-negative states."
+    def remainder(self, states: Any, order: Any) -> str:
+        rest = f"The rates then point back for {names(states)} too. " if states else ""
+        stable = ", which is therefore stable among non-negative states" if order == 1 else ""
+        return f"{rest}So the set is the point alone{stable}."

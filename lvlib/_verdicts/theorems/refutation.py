@@ -2,6 +2,7 @@
 
 import math as maths
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -78,8 +79,25 @@ class Refutation:
                 rate = num(approximate(data["rate"]), 4)
                 return f"at {start}, on the edge, the distance inside it has the rate {rate}"
             case "rival":
-                rival = row(self._numbers(data["rival"]).values())
-                return f"a solution that starts at {rival} stays there"
+                rival = self._numbers(data["rival"])
+                if min(rival.values()) > 0:
+                    return f"a solution that starts at {row(rival.values())} stays there"
+                values = ", ".join(num(z, 4) for z in self._eigenvalues(rival))
+                return (
+                    f"the equilibrium {row(rival.values())} has the eigenvalues {values}, so "
+                    "positive starts near it never come to the point"
+                )
+            case "pole":
+                return (
+                    f"near {start} the rate of ${name(data['state'].name)}$ tends to $-\\infty$, "
+                    "so solutions reach the edge in a finite time, and cannot go on inside it"
+                )
+            case "escape":
+                x, g = name(data["state"].name), num(approximate(data["coefficient"]), 4)
+                return (
+                    f"the rate of ${x}$ near {at} is about {g} times $({x} - {{{x}}}^*)^"
+                    f"{data['power']}$, which drives it away"
+                )
             case "family":
                 return (
                     f"{at} lies in a family of equilibria, and nearby starts end at other members"
@@ -104,6 +122,8 @@ class Refutation:
         data, point = self.found.data, self.point
         if self.kind == "exit":
             return self._from(self.start, data["side"], "distance inside the edge", brief=True)
+        if self.kind == "pole":
+            return self._into_pole(data["state"], data["side"])
         if self.kind == "rises" and self.claim.lyapunov:
             V = self.claim.lyapunov.expr
             rise = V - sympy.Float(approximate(substitute(V, self.values)).real, 17)
@@ -122,13 +142,43 @@ class Refutation:
         gaps = ((sympy.Symbol(x) - sympy.Float(value, 17)) ** 2 for x, value in point.items())
         distance, label = sympy.sqrt(sympy.Add(*gaps)), "distance from the point"
         if self.kind == "rival":
-            return self._from(self._numbers(data["rival"]), distance, label, brief=True)
+            if min((rival := self._numbers(data["rival"])).values()) > 0:
+                return self._from(rival, distance, label, brief=True)
+            return self._from(_nudged(rival), distance, label, near=rival)
+        if self.kind == "escape":
+            return self._escape(distance, label)
         if self.kind == "moving":
             return self._from(point, distance, label, brief=True)
         sizes = np.abs(self._eigenvalues(point))  # a small one means that another point is near
         slowest = sizes[sizes > 0].min(initial=np.inf) / (sizes.max() or 1)
         size = float(np.clip(NUDGE * slowest, 1e-7, NUDGE))
         return self._from(_nudged(point, size), distance, label, near=point)
+
+    def _rate(self, x: sympy.Symbol, point: Point) -> float:
+        there = self.values | {sympy.Symbol(y): sympy.Rational(v) for y, v in point.items()}
+        return approximate(substitute(self.model.equations[x.name], there)).real
+
+    def _span(self, distance: float, rate: float) -> float:
+        """The time in which a steady rate covers a distance."""
+        order = self.claim.order
+        return abs(distance * maths.gamma(1 + order) / rate) ** (1 / order)
+
+    def _into_pole(self, x: sympy.Symbol, side: sympy.Expr) -> dict[str, Any]:
+        """From so near the face that the rate is negative at every decade further in."""
+        starts = [self.start | {x.name: 10.0**-k} for k in range(30, 1, -1)]
+        y0 = [starts[0], *takewhile(lambda start: self._rate(x, start) < 0, starts)][-1]
+        span = self._span(2 * y0[x.name], self._rate(x, y0))
+        return _run(y0, span, side, "distance inside the edge")
+
+    def _escape(self, watch: sympy.Expr, label: str) -> dict[str, Any]:
+        """Until the distance has grown about tenfold, at order 1."""
+        data = self.found.data
+        x, k, g = data["state"].name, data["power"], approximate(data["coefficient"]).real
+        sizes = [self.point[x], *map(abs, self.model.params.values()), 1.0]
+        step = maths.copysign(10 * NUDGE * min(size for size in sizes if size), g)
+        y0 = _nudged(self.point) | {x: float(f"{self.point[x] + step:.12g}")}
+        span = self._span(step * (1 - 10.0 ** (1 - k)) / (k - 1), g * step**k)
+        return _run(y0, span, watch, label)
 
     def _usual(self) -> Point:
         return dict(self.model.runs[0].y0) if self.model.runs else self.start
@@ -153,8 +203,12 @@ class Refutation:
             decay = np.abs(values.real if order == 1 else values).min() or np.abs(values).min()
             turning = np.abs(modes.imag).max() if order == 1 else 0
             span = min((6 / decay) ** (1 / order), MOST_TURNS * 2 * np.pi / (turning or 1e-300))
-        text = str(watch).replace("Abs(", "abs(").replace("Max(", "max(").replace("Min(", "min(")
-        return {"y0": y0, "t_end": float(f"{span:.1g}"), "watch": text, "label": label}
+        return _run(y0, span, watch, label)
+
+
+def _run(y0: Point, span: float, watch: Any, label: str) -> dict[str, Any]:
+    text = str(watch).replace("Abs(", "abs(").replace("Max(", "max(").replace("Min(", "min(")
+    return {"y0": y0, "t_end": float(f"{span:.1g}"), "watch": text, "label": label}
 
 
 def _nudged(point: Point, size: float = NUDGE) -> Point:

@@ -67,11 +67,15 @@ def conditions(given: Iterable[Condition]) -> str:
     )
 
 
-def endemic_points(points: Iterable[Mapping[Any, float]], count: float) -> str:
+def endemic_points(
+    points: Iterable[Mapping[Any, float]], count: float, at_least: bool = False
+) -> str:
     """As in "there is one endemic equilibrium, (1, 2)"."""
     listed = " and ".join(row(point.values()) for point in points)
     if count == float("inf"):
         return f"there is a whole family of endemic equilibria, such as {listed}"
+    if at_least and count == 1:
+        return f"there is an endemic equilibrium, {listed}"
     if count > 1:
-        return f"there are {count:g} endemic equilibria, {listed}"
+        return f"there are {'at least ' * at_least}{count:g} endemic equilibria, {listed}"
     return f"there is {f'one endemic equilibrium, {listed}' if count else 'no endemic equilibrium'}"

@@ -142,8 +142,11 @@ def _by_conservation(context: ClaimContext, stated: Theorem, outcome: Outcome) -
     if (found := settle(here, context.timeout)).proof or not found.tried:
         return None
     evidence = stability(replace(context, claim=replace(claim, value="stable")))
-    if all(evidence.get("printed", {}).values()):
-        return None
+    checks = evidence.get("printed", {})
+    if all(checks.values()) or (
+        claim.value == GLOBAL and "it is an isolated equilibrium" in checks
+    ):
+        return None  # the other equilibria may lie where no positive start can reach them
     shown = Refutation(context, Counterexample(values, "eigenvalues", False, {}))
     return evidence | {"basis": "counterexample", "counterexample": shown.plain()}
 
@@ -211,20 +214,26 @@ def _evidence(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evide
     finding = f"Proved {scope}."
     if stated.everywhere and (outside := _out_of_range(context, stated)):
         finding += f" That does not cover the file's own values, which have {listing(outside)}."
-    finding += f"\n\n{argument(context.model, outcome.proof)}"
+    text, details = argument(context.model, outcome.proof)
+    finding += f"\n\n{text}"
     printed = {
         "the conclusion follows" + " from the conditions" * bool(stated.given or stated.iff): True
     }
     if stated.iff is not None:
         converse = [s for s in outcome.converse if s.kind not in BLOCKS or s not in outcome.proof]
-        finding += (
-            f"\n\nConversely, where the condition fails:\n\n{argument(context.model, converse)}"
-        )
-        finding += f"\n\n{_BOUNDARY}"
+        text, more = argument(context.model, converse, "the converse")
+        finding += f"\n\nConversely, where the condition fails:\n\n{text}\n\n{_BOUNDARY}"
+        details |= more
         printed["it is false where the condition after “only if” fails"] = True
     by_argument = stated.everywhere or stated.topic in ("global", "region")
     basis = "proof" if by_argument else "values"
-    return {"printed": printed, "finding": finding, "basis": basis, "reach": scope}
+    return {
+        "printed": printed,
+        "finding": finding,
+        "basis": basis,
+        "reach": scope,
+        "details": details,
+    }
 
 
 def _scope(context: ClaimContext, stated: Theorem) -> str:
@@ -272,9 +281,8 @@ def _refuted(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Eviden
         return {"readings": readings, "finding": finding, "counterexample": shown.plain()}
     if found.converse and outcome.proof:
         evidence["survives"] = {"the “if” half, which is proved": True}
-        evidence["finding"] += (
-            f"\n\nThe “if” half is true:\n\n{argument(context.model, outcome.proof)}"
-        )
+        text, evidence["details"] = argument(context.model, outcome.proof)
+        evidence["finding"] += f"\n\nThe “if” half is true:\n\n{text}"
     return evidence
 
 
@@ -296,15 +304,13 @@ def _open(context: ClaimContext, stated: Theorem, outcome: Outcome) -> Evidence:
     finding = _efforts(outcome)
     if stated.topic == "global" and stated.order != 1:
         finding += " LaSalle's principle is for order 1 only, so here $V$ must fall strictly."
+    text, details = argument(context.model, outcome.inside or outcome.proof or outcome.converse)
     if outcome.inside:
-        finding += (
-            " It is proved apart from boundary cases, such as equality in a condition:\n\n"
-            + argument(context.model, outcome.inside)
-        )
-    elif outcome.proof or outcome.converse:
-        half, steps = ("if", outcome.proof) if outcome.proof else ("only if", outcome.converse)
-        finding += f" The “{half}” half is proved:\n\n{argument(context.model, steps)}"
-    return {"missing": "a proof or a counterexample", "finding": finding}
+        finding += " It is proved apart from boundary cases, such as equality in a condition:"
+    elif text:
+        finding += f" The “{'if' if outcome.proof else 'only if'}” half is proved:"
+    finding = f"{finding}\n\n{text}".strip()
+    return {"missing": "a proof or a counterexample", "finding": finding, "details": details}
 
 
 def _with_function(
@@ -323,7 +329,8 @@ def _with_function(
         if proved:
             finding = f"The conclusion is true, by another argument. {evidence['finding']}"
             finding += f"\n\nThe printed function is left open. {_efforts(tested)}"
-            return {"missing": f"a proof or a refutation that {_FUNCTION}", "finding": finding}
+            missing = f"a proof or a refutation that {_FUNCTION}"
+            return {"missing": missing, "finding": finding, "details": evidence["details"]}
         return evidence
     shown = Refutation(context, found)
     finding = f"The printed function is no Lyapunov function: at {shown.setting()}, "
@@ -336,6 +343,7 @@ def _with_function(
         "mended": {"another function proves the conclusion": True} if proved else {},
         "mend": "slip",
         "finding": finding + evidence["finding"],
+        "details": evidence.get("details", {}),
         "basis": "counterexample",
         "counterexample": shown.plain(),
     }

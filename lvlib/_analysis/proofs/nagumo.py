@@ -1,0 +1,179 @@
+"""Nagumo's condition: that no solution leaves through a face of the orthant, or of a polyhedron.
+
+A rate that is not defined on a face says nothing there, so such a face is never passed over. Either
+the rate extends to it, as y/(1 + k/x) does, or solutions are shown not to reach the pole.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import sympy
+
+from ..._model import derivative
+from ..polynomials import terms
+from .logic import (
+    FALSE,
+    JUMPS,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    POSITIVE,
+    Formula,
+    Ranges,
+    both,
+    defined,
+    each,
+    either,
+    has_sign,
+    implies,
+    nodes,
+)
+from .translate import factorisation, is_evident, lowest_terms
+
+
+@dataclass(frozen=True)
+class VectorField:
+    """The rate of each state. In `ranges` a state is any number from 0."""
+
+    rates: Mapping[sympy.Symbol, sympy.Expr]
+    ranges: Ranges
+
+    def flow(self, function: sympy.Expr) -> sympy.Expr:
+        """The gradient of a function of the states, times the rates."""
+        return sympy.Add(*(derivative(function, x) * rate for x, rate in self.rates.items()))
+
+    def is_linear(self, expr: sympy.Expr) -> bool:
+        states = self.rates
+        curved = any(derivative(expr, x).has(*states) for x in states)
+        return not (curved or any(jump.has(*states) for jump in expr.atoms(*JUMPS)))
+
+    def has_unique_solutions(self, but_for: Iterable[sympy.Symbol] = ()) -> bool:
+        """The rates are locally Lipschitz wherever defined, `but_for` roots of these states."""
+        parts = [node for node in nodes(self.rates.values()) if node.has(*self.rates)]
+        roots = {p.base for p in parts if p.is_Pow and not p.exp.is_Integer} - {*but_for}
+        jumps = any(isinstance(part, JUMPS) for part in parts)
+        return not (jumps or any(base.has(*self.rates) for base in roots))
+
+    def extended(self) -> "VectorField":
+        """With each rate in lowest terms, if that removes a pole."""
+
+        def extension(rate: sympy.Expr) -> sympy.Expr:
+            poles = {*self._poles([rate])}
+            return (
+                plain if poles and {*self._poles([plain := lowest_terms(rate)])} < poles else rate
+            )
+
+        return VectorField({x: extension(rate) for x, rate in self.rates.items()}, self.ranges)
+
+    @cached_property
+    def poles(self) -> list[sympy.Expr]:
+        """The factors of denominators, and under logarithms, that some states may make zero."""
+        return self._poles(self.rates.values())
+
+    def _poles(self, exprs: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+        parts = [node for node in nodes(exprs) if node.has(*self.rates)]
+        below = [p.base for p in parts if p.is_Pow and p.exp.is_negative]
+        below += [p.args[0] for p in parts if isinstance(p, sympy.log)]
+        factors = dict.fromkeys(f for base in below for f, _ in factorisation(base))
+        moving = (f for f in factors if f.has(*self.rates))
+        return [f for f in moving if not is_evident(has_sign(f, POSITIVE), self.ranges)]
+
+    def points_inward(self, sides: Iterable[sympy.Expr] = ()) -> Formula:
+        """Where Nagumo's condition holds for the part of the orthant in which no side is negative.
+
+        Once that is shown for all states, solutions stay there for as long as they exist: at a
+        lower order by the extremum principle. The hypotheses:
+
+        - each side is linear;
+        - solutions are unique. For the orthant alone a root of a state does no harm, since the
+          equations end where that state turns negative;
+        - on each face all the rates are defined, but at poles that solutions cannot reach;
+        - on each face the rate of its own side is not negative.
+        """
+        sides = [side for side in sides if side not in self.rates]
+        unique = self.has_unique_solutions(but_for=() if sides else self.rates)
+        if not (unique and all(map(self.is_linear, sides))):
+            return FALSE
+        rates = self.rates.values()
+        inside = both(self.reachable(), defined(sides), each(sides, NONNEGATIVE))
+        faces = (
+            implies(
+                has_sign(side, NONPOSITIVE),
+                both(defined(rates), has_sign(self.flow(side), NONNEGATIVE)),
+            )
+            for side in (*self.rates, *sides)
+        )
+        return implies(inside, both(*faces))
+
+    def reachable(self, in_orthant: bool = True) -> Formula:
+        """What holds along any solution: the parameters give the rates a meaning, and in the
+        orthant it keeps off the poles that it cannot reach."""
+        constants = (part for part in nodes(self.rates.values()) if not part.has(*self.rates))
+        away = (implies(self._is_unreachable(d), has_sign(d, POSITIVE)) for d in self.poles)
+        return both(defined(constants), *(away if in_orthant else ()))
+
+    def _is_unreachable(self, pole: sympy.Expr) -> Formula:
+        """Where D' ≥ -C·D near D = 0, so that by Gronwall's inequality a positive D stays so.
+
+        D must be a sum of states with positive weights, plus a constant that is not negative. Each
+        term of D' must be of the order of D, or not negative; or else all must vanish with D but a
+        positive constant. For a single state the order x·log(x) will do, by Osgood's criterion.
+        """
+        states = tuple(self.rates)
+        if not self.is_linear(pole):
+            return FALSE
+        weights = [derivative(pole, x) for x in states if pole.has(x)]
+        constant = pole.xreplace(dict.fromkeys(states, sympy.S.Zero))
+        shape, needs = both(each(weights, POSITIVE), has_sign(constant, NONNEGATIVE)), []
+        top, divisors = sympy.S.One, [pole]
+        for factor, power in factorisation(self.flow(pole)):
+            if power > 0 or not factor.has(*states):
+                top *= factor**power
+            elif factor in self.poles and self._is_weighted_sum(factor):
+                divisors += [factor] * -power
+            elif not is_evident(has_sign(factor, POSITIVE), self.ranges):
+                return FALSE
+        parts = terms(top, states)
+        repels = has_sign(parts.get(sympy.S.One, 0), POSITIVE)
+        for product, coefficient in parts.items():
+            powers = {
+                x: k for x, k in product.as_powers_dict().items() if x in states and k.is_Integer
+            }
+            rest = product / sympy.Mul(*(x**k for x, k in powers.items()))
+            small = _is_multiple(powers, divisors)
+            alone = pole in states and not rest.has(*{*states} - {pole})
+            osgood = small and alone and log_power(rest, pole) is not None
+            if not (osgood or is_evident(defined([rest]), self.ranges)):
+                return FALSE
+            if not (product == 1 or _is_multiple(powers, [pole])):
+                repels = FALSE
+            if not small:
+                signed = is_evident(has_sign(rest, NONNEGATIVE), self.ranges)
+                needs.append(has_sign(coefficient, NONNEGATIVE) if signed else FALSE)
+        return both(shape, either(both(*needs), repels))
+
+    def _is_weighted_sum(self, expr: sympy.Expr) -> bool:
+        weights = [derivative(expr, x) for x in self.rates if expr.has(x)]
+        signs = both(each(weights, POSITIVE), has_sign(expr, NONNEGATIVE))
+        return self.is_linear(expr) and is_evident(signs, self.ranges)
+
+
+def log_power(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
+    """m, if `expr` is log(c·x^m), where c does not hold x."""
+    if not isinstance(expr, sympy.log):
+        return None
+    base, power = expr.args[0].as_independent(x, as_Add=False)[1].as_base_exp()
+    return power if base == x and power.is_Rational else None
+
+
+def _is_multiple(powers: Mapping[sympy.Symbol, sympy.Expr], sums: list[sympy.Expr]) -> bool:
+    """Whether a monomial has a factor of its own for each of the sums, by Hall's condition.
+
+    Near the zeros of the sums it is then at most a multiple of their product.
+    """
+    groups = (group for size in range(1, len(sums) + 1) for group in combinations(sums, size))
+    return all(
+        sum(k for x, k in powers.items() if any(total.has(x) for total in group)) >= len(group)
+        for group in groups
+    )
