@@ -1,5 +1,6 @@
 """Formulas in terms of a model's definitions, which its equations hold written out."""
 
+from functools import lru_cache
 from itertools import islice
 
 import sympy
@@ -11,9 +12,15 @@ LONGEST = 2000  # parts of a formula that names could still make readable
 
 def definitions(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
     """Each definition as it looks in a formula in which the earlier ones have their names."""
+    system = system_of(model)
+    return dict(_definitions(tuple((name, system.names[name]) for name in system.definitions)))
+
+
+@lru_cache(maxsize=16)
+def _definitions(written_out: tuple[tuple[str, sympy.Expr], ...]) -> dict[sympy.Symbol, sympy.Expr]:
     found: dict[sympy.Symbol, sympy.Expr] = {}
-    for name in system_of(model).definitions:
-        found[sympy.Symbol(name)] = _folded(system_of(model).names[name], found)
+    for name, value in written_out:
+        found[sympy.Symbol(name)] = _folded(value, found)
     return found
 
 

@@ -89,7 +89,7 @@ class Space:
         return {x: _draw(draw, float(self.home[x]), self.ranges[x]) for x in self.ranges}
 
     def is_generic(self) -> bool:
-        """Whether the formula seems true at some draws, and its negation at hardly any."""
+        """Whether the formula seems true at some draws, and false at none that are near `home`."""
         with np.errstate(all="ignore"):
             value = _evaluator(self._draws(np.random.default_rng(0)))
             true, false = (_seems_true(f, value) for f in (self.formula, negation(self.formula)))

@@ -19,6 +19,7 @@ from .local import Linearisation
 from .logic import (
     FALSE,
     NONZERO,
+    SWITCHES,
     TRUE,
     ZERO,
     Formula,
@@ -37,7 +38,7 @@ from .region import Region
 from .sampling import Space
 from .setting import Setting, all_met
 from .theorem import Counterexample, Outcome, Step, Theorem
-from .translate import translated
+from .translate import factorisation, translated
 
 PROPERTIES = {
     "stability": Linearisation,
@@ -268,17 +269,19 @@ def _is_nonzero_fraction(expr: sympy.Expr) -> bool:
 def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
     """Whether it is zero only on surfaces, unlike max(a - b, 0) or sqrt((a - b)²) - a + b.
 
-    In each case of its switches and roots, some polynomial must be zero. The other functions in it
-    might cancel, as exp(a)·exp(b) - exp(a + b) does, so it must also be zero at no drawn values.
+    In each case of its switches and roots some polynomial must be zero, as it must if there is one
+    root, of something that is no square. Other functions might cancel, as in
+    exp(a)·exp(b) - exp(a + b), so with those it must also be zero at no drawn values.
     """
     if _is_nonzero_fraction(expr):
         return True
-    translation, zero = translated(has_sign(expr, ZERO), ranges)
-    if rewrite(zero, lambda leaf: FALSE if leaf.signs == ZERO else leaf) != FALSE:
-        return False
-    if all(
-        x.is_Symbol or x.is_number or (x.is_Pow and x.exp == sympy.S.Half)
-        for x in translation.meanings
-    ):
-        return True
+    parts = nodes([expr])
+    roots = {part.base for part in parts if part.is_Pow and not part.exp.is_Integer}
+    powers = [k for base in roots for factor, k in factorisation(base) if not factor.is_number]
+    if expr.has(*SWITCHES) or len(roots) > 1 or (roots and not any(k % 2 for k in powers)):
+        translation, zero = translated(has_sign(expr, ZERO), ranges)
+        if rewrite(zero, lambda leaf: FALSE if leaf.signs == ZERO else leaf) != FALSE:
+            return False
+        if all(x.is_Symbol or x.is_number for x in translation.meanings):
+            return True
     return Space(has_sign(expr, NONZERO), ranges, {}).is_generic()

@@ -26,8 +26,8 @@ from .signs import used
 from .theorem import Quantity, Step
 from .translate import Translation, is_evident, lowest_terms
 
-MOST_TERMS = 400  # of a formula that is written out
-MOST_MOVES = 60
+MOST_TERMS = 200  # of a formula that is written out
+MOST_MOVES = 40
 
 Names = dict[int, sympy.Expr]  # of the variables that a change has replaced
 

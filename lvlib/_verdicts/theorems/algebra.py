@@ -90,8 +90,6 @@ class Algebra:
     def _substitution(self, line: Mapping[str, Any]) -> str:
         old, new, value = line["old"], line["new"], line["value"]
         left = f"${self.tex(old)}$"
-        if value is None:
-            return f"{left} equal to a formula too long to show"
         bounded = value.has(new) and len(line["signs"]) < 3
         bound = f", with ${self.tex(new)} {relation(line['signs'])} 0$" if bounded else ""
         if text := self.tex(value):
@@ -142,14 +140,23 @@ class Algebra:
         return shown and f"{shown} {relation(sign.signs)} 0"
 
     def _formula(self, formula: Formula, is_inner: bool = False) -> str:
+        """As text, which can be pasted into a program."""
         if isinstance(formula, Sign):
-            if shown := self._sign(formula):
-                return f"${shown}$"
-            symbol = relation(formula.signs)
-            return f"`{self._text(formula.of)} {_PLAIN.get(symbol, symbol)} 0`"
+            return self._compared(formula.of, formula.signs)
         parts = [self._formula(part, True) for part in getattr(formula, "parts", ())]
         text = (" and " if isinstance(formula, Both) else " or ").join(parts)
         return f"({text})" if is_inner else text
+
+    def _compared(self, expr: sympy.Expr, signs: Iterable[int]) -> str:
+        return f"`{self._text(expr)} {_PLAIN.get(symbol := relation(signs), symbol)} 0`"
+
+    def _change(self, line: Mapping[str, Any]) -> str:
+        old, new, value = self._text(line["old"]), line["new"], line["value"]
+        if value is None:
+            return f"`{old}` equal to a formula too long to show"
+        bounded = value.has(new) and len(line["signs"]) < 3
+        bound = f", with {self._compared(new, line['signs'])}" if bounded else ""
+        return f"`{old} = {self._text(value)}`{bound}"
 
     def _working(self, lines: Any, omitted: int) -> str:
         items = [f"{'  ' * depth}- {text}" for depth, text in self._items(lines)]
@@ -172,7 +179,7 @@ class Algebra:
                     yield depth - 1, f"The case {left}:"
                 case "change":
                     result = f"That leaves {left}." if left else "Then the signs cannot be met."
-                    yield depth, f"Put {self._substitution(line)}. {result}"
+                    yield depth, f"Put {self._change(line)}. {result}"
                 case "z3":
                     yield depth, "Z3 finds that no real values meet this."
 
