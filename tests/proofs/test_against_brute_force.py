@@ -86,9 +86,9 @@ def truth(paper, claim, values):
 
 
 def chosen(letter, test):
-    return [
-        name for name in those(letter) if THEOREMS[name][1].is_general and test(THEOREMS[name][1])
-    ]
+    """The eigenvalue of switched-off is zero, which decides nothing."""
+    names = (name for name in those(letter) if not name.startswith("switched-off"))
+    return [name for name in names if THEOREMS[name][1].is_general and test(THEOREMS[name][1])]
 
 
 @pytest.mark.parametrize("name", chosen("t", is_local))
@@ -155,6 +155,10 @@ def test_a_globally_stable_point_attracts_far_starts(name):
         ("holling:f-same-boundary", lambda y: y[-1] < 0.3 * y[0]),
         ("vaccination:f-none", lambda y: y.min() > 0.9 * y[0] > 0),
         ("vaccination:f-global", lambda y: y.min() > 0.9 * y[0] > 0),
+        ("host-allee:f-glob", lambda y: y.min() > 0.99 * y[0] > 0),
+        ("rival-point:f-global", lambda y: y.min() > 0.9 * y[0] > 0),
+        ("backward:f-forward", lambda y: y.min() > 0.9 * y[0] > 0),
+        ("switched-off:f-stable", lambda y: y[-1] > 5 * y[0]),
         ("sir:f-region", lambda y: abs(y[0]) < 1e-9 and y[-1] < 0),
         ("sir:f-function", lambda y: y[1] > y[0]),
         ("sir:f-one", lambda y: y[-1] < 0.1 * y[0]),

@@ -151,7 +151,9 @@ def test_an_argument_substitutes_only_what_the_conditions_allow():
     assert "let us put" not in check_theorem("ayadi", **keys, given="a > beta + eta").finding
     model = Model({"x": "(a - b - c)*x"}, dict.fromkeys("abc", 1))
     finding = check_theorem(model, at={"x": 0}, stability="stable", given="a < b").finding
-    assert re.search(r"put \$(a = \\frac\{b\}\{u_\{1\} \+ 1\}|b = a\\,\\left\(u_\{1\} \+ 1)", finding)
+    assert re.search(
+        r"put \$(a = \\frac\{b\}\{u_\{1\} \+ 1\}|b = a\\,\\left\(u_\{1\} \+ 1)", finding
+    )
 
 
 def test_a_printed_function_is_refuted_only_inside_the_feasible_region():

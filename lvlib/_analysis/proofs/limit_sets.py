@@ -12,6 +12,7 @@ bounds hold for linear functions whose rate is strictly negative, but stability 
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import product
 
 import sympy
 
@@ -42,6 +43,7 @@ from .logic import (
 from .lyapunov import States, stays_zero
 from .prover import Prover
 from .setting import Setting
+from .spectra import metzler_signs
 from .theorem import Quantity, Step
 from .translate import lowest_terms
 
@@ -132,14 +134,27 @@ class LimitSets:
             if side in self._signs(total) and self._holds(back):
                 self._record(total, side)
 
-    def bound_together(self, side: int) -> None:
+    @cached_property
+    def _cycles(self) -> list[States]:
+        """Groups of states that feed each other, as doses of a vaccine that wanes do."""
+        places = [self.setting.states.index(x) for x in self.present]
+        J = self.setting.jacobian.extract(places, places)
+        groups = [
+            group for group in (J.strongly_connected_components() if places else ()) if group[1:]
+        ]
+        groups = [
+            group for group in groups if self.prover.holds(metzler_signs(J[group, group]), SHARE)
+        ]
+        return [[self.present[i] for i in sorted(group)] for group in groups]
+
+    def bound_together(self, group: States, side: int) -> None:
         """States that feed each other, and so can only be bounded at once.
 
         Each must be positive at the point, and is measured in multiples of its value there. One
         is not the furthest beyond the point in the end, if it moves back wherever it is at least
         as far as the others, and further than those of which that is already known.
         """
-        left = [x for x in self.present if side in self._signs(x)]
+        left = [x for x in group if side in self._signs(x)]
         left = [
             x for x in left if left[1:] and self.prover.holds(has_sign(self.point[x], POSITIVE))
         ]
@@ -171,9 +186,12 @@ class LimitSets:
         totals = [t for t in (*self.populations, *self.poles) if t.xreplace(self.point) != 0]
         self.bound(totals, [ABOVE])
         self.bound((t for t in totals if t in self.populations and t.has(*self.absent)), [BELOW])
-        for _ in range(2):
+        before = None
+        while self.bounds != before:
+            before = dict(self.bounds)
             self.bound(self.present, [ABOVE])
-        self.bound_together(ABOVE)
+            for group in self._cycles:
+                self.bound_together(group, ABOVE)
 
     def least_region(self) -> Formula:
         """The smallest region that a paper may mean, inside which its function can be refuted.
@@ -289,8 +307,8 @@ class LimitSets:
             if self.bounds == before:
                 if self._holds(each((x - self.point[x] for x in states), ZERO)):
                     return True
-                for side in (ABOVE, BELOW):
-                    self.bound_together(side)
+                for group, side in product(self._cycles, (ABOVE, BELOW)):
+                    self.bound_together(group, side)
         return False
 
     def _by_sum(self, group: States) -> list[Step] | None:

@@ -50,8 +50,8 @@ class Working:
         if len(moves) > 1 + len(substitutions) and not all(q and q[1] for q in quantities):
             substitutions, solved, names = [], given, {}
             quantities = [self._factored(q, [], self.translation.ranges) for q in about]
-        facts = (part for part in members(solved) if isinstance(part, Sign))
-        facts = [self._formula(fact, names) for fact in facts if fact.signs != NONZERO]
+        given_signs = (part for part in members(solved) if isinstance(part, Sign))
+        facts = [self._formula(fact, names) for fact in given_signs if fact.signs != NONZERO]
         return Step(
             "algebra",
             {

@@ -82,9 +82,9 @@ class Refutation:
                 rival = self._numbers(data["rival"])
                 if min(rival.values()) > 0:
                     return f"a solution that starts at {row(rival.values())} stays there"
-                values = ", ".join(num(z, 4) for z in self._eigenvalues(rival))
+                roots = ", ".join(num(z, 4) for z in self._eigenvalues(rival))
                 return (
-                    f"the equilibrium {row(rival.values())} has the eigenvalues {values}, so "
+                    f"the equilibrium {row(rival.values())} has the eigenvalues {roots}, so "
                     "positive starts near it never come to the point"
                 )
             case "pole":
