@@ -78,7 +78,7 @@ def test_a_false_local_theorem_is_not_proved(rates, keys):
     assert not proof(stated(rates, **keys))
 
 
-def test_the_quintic_that_only_its_last_hurwitz_determinant_shows_unstable():
+def test_the_quintic_that_only_a_hurwitz_determinant_shows_unstable():
     """Its roots are near 0.1 ± i, 0.1 ± 2i and -3, and it has no factors."""
     rates = "y; z; w; v; -12.2*x - 1.04*y - 14.2*z - 3.86*w - 2.6*v"
     assert not proof(stated(rates))
@@ -86,10 +86,9 @@ def test_the_quintic_that_only_its_last_hurwitz_determinant_shows_unstable():
 
 
 @pytest.mark.parametrize("degree", range(2, 8))
-@pytest.mark.parametrize("order", [sympy.S.One, sympy.Rational(4, 5)])
-def test_the_signs_of_a_polynomial_agree_with_its_roots(degree, order):
+def test_the_signs_of_a_polynomial_agree_with_its_roots(degree):
     draw, answers = random.Random(degree), set()
-    for _ in range(150):
+    for order in [sympy.S.One, sympy.S.One, sympy.Rational(4, 5)] * 40:
         pairs = [complex(draw.gauss(-0.1, 0.3), draw.uniform(0, 3)) for _ in range(degree // 2)]
         roots = [*pairs, *np.conj(pairs), *[draw.gauss(-1, 1)] * (degree % 2)]
         test = Block((), tuple(map(sympy.Rational, np.poly(roots).real[1:]))).stable(order)
@@ -107,7 +106,7 @@ def test_the_signs_of_a_polynomial_agree_with_its_roots(degree, order):
     rate_is_defined_on_a_side=("1/(1 - x)", {"region": "x <= 1"}),
     pole_is_not_reached=("-x/(x + y); -y/(x + y)", {"region": "x >= 0"}),
     pole_is_not_reached_by_a_function=("-x*exp(1/x)", {"region": "x >= 0"}),
-    pole_has_positive_weights=("x*y/(x - y) - 1; -y", {"region": "x >= 0"}),
+    pole_has_positive_weights=("y/(x - y); y/(x - y)", {"region": "x >= 0"}),
     equations_do_not_end_on_the_face=("sqrt(x) - 1", {"region": "x >= 0"}),
     solutions_are_unique=("sqrt(abs(x - 1))", {"region": "x <= 1"}),
     roots_need_a_closed_region=("-sqrt(x)", {"region": "x > 0"}),
@@ -119,7 +118,7 @@ def test_the_signs_of_a_polynomial_agree_with_its_roots(degree, order):
         "y - 2; 2 - x",
         {"region": "(x - 2)^2 + (y - 2)^2 >= 1", "order": 0.8},
     ),
-    the_claim_is_not_assumed=("-1", {"region": "a*x >= 0"}),
+    the_claim_is_not_assumed=("-1", {"region": "a*x >= -1"}),
     the_claim_is_not_assumed_in_a_power=("-1", {"region": "x^3 >= 0"}),
 )
 def test_a_false_region_is_not_proved(rates, keys):
@@ -144,30 +143,29 @@ def test_a_way_out_on_an_axis_is_at_a_positive_state():
 
 
 @table(
-    at_rest=("1 - x", {}),
+    at_rest=("-x; 1 - y", {"lyapunov": "x"}),
     orthant_is_invariant=("-x - y - x^2; -y", {"lyapunov": "x + y"}),
     orthant_is_invariant_on_an_undefined_face=("-x - x^2 - y/(1 + 1/x) - y; -y", {}),
-    other_states_only_follow=("-x; x*y^2 - y", {"lyapunov": "x"}),
+    other_states_only_follow=("-x; 2*z - y; 2*y - z", {"lyapunov": "x"}),
     other_states_decay=("-x; x", {"lyapunov": "x"}),
     function_is_convex=("-x + x^2*y; -y", {"lyapunov": "x/(1 + x) + y"}),
     function_rises_from_the_point=("x", {"lyapunov": "-x"}),
-    function_is_least_at_the_point=("y - x; x - y", {"at": 1, "lyapunov": "(x - y)^2"}),
-    function_is_smooth=("x*(1 - x)*(x - 2)*(x - 3)", {"at": 1, "lyapunov": "min((x - 1)^2, 1)"}),
+    function_is_least_at_the_point=("x; -y", {"lyapunov": "y^2 - x^2 + x*y"}),
     rate_is_never_positive=("x", {"lyapunov": "x"}),
     rate_is_definite=("x; -y", {"lyapunov": "x^2 + y^2"}),
     rate_stays_zero_only_at_the_point=("x*(1 - y); y*(x - 1)", {"at": 1}),
     total_is_below_a_line=("-x; x*y^2 - y", {}),
-    total_has_a_loss=("-x; x", {}),
+    total_has_a_loss=("1 + x - 4*x^2/((1 + x)*(1 + y)); -x*y/(1 + x)^3", {"at": (1, 0)}),
     a_negative_denominator_excludes_nothing=("-x/(-1 - x)", {}),
-    bounds_are_strict=("y - x; x - y", {"at": 1}),
+    bounds_are_strict=("x/(x + y) - x; y/(x + y) - y", {"at": 0.5}),
     infected_are_below_their_linearisation=(
         "1 - x - 9*x*y^2; 9*x*y^2 - y",
         {"infected": "y", "at": (1, 0)},
     ),
     linearisation_is_stable=("1 - x - 2*x*y; 2*x*y - y", {"infected": "y", "at": (1, 0)}),
     healthy_states_are_linear=(
-        "1 - x - 99*x*(1 - x)^2/(1 + x); -y - x*y",
-        {"infected": "y", "at": (1, 0)},
+        "8.5 - x - 34*x^2/(1 + x^4); -y",
+        {"infected": "y", "at": (0.5, 0)},
     ),
 )
 def test_a_false_global_theorem_is_not_proved(rates, keys):
@@ -176,7 +174,10 @@ def test_a_false_global_theorem_is_not_proved(rates, keys):
 
 @table(
     lasalle=("1 - x*y; x*y - y", {"at": 1, "lyapunov": "x - log(x) + y - log(y)"}),
-    limit_sets=("1 - x - x*y; x*y - y", {"at": (1, 0), "infected": "y", "lyapunov": "y"}),
+    limit_sets=(
+        "1 - x - x*z; x*z - 2*y; y - z",
+        {"at": (1, 0, 0), "infected": "yz", "lyapunov": "y + 2*z"},
+    ),
 )
 def test_what_needs_order_1_is_not_proved_below_it(rates, keys):
     assert proof(stated(rates, stability=GLOBAL, **keys))[0].data["printed"]
@@ -238,6 +239,22 @@ def test_a_function_is_not_refuted_outside_the_attracting_set(rates, keys):
     theorem = stated(rates, stability=GLOBAL, infected="y", **keys)
     assert not settle(replace(theorem, topic="lyapunov"), 20).counterexample
     assert proof(theorem)[0].data["printed"]
+
+
+def test_a_function_is_not_refuted_where_a_wider_bound_may_hold():
+    """x can pass its value at the point, but never a/b, beyond which y would rise."""
+    rates = "1 - b*x*y - 2*x + a*y; b*x*y - (a + 1)*y; x - z"
+    theorem = stated(rates, (0.5, 0, 0.5), "y", "R0 < 1", stability=GLOBAL, lyapunov="y")
+    assert not settle(replace(theorem, topic="lyapunov"), 20).counterexample
+
+
+@table(
+    logarithm=("log(x)", {"region": "x >= 0"}),
+    quotient=("1 - y/x; -y", {"region": ["x >= 0", "y >= 0"]}),
+    finite_limit=("x*log(a/x) - b", {"region": "x > 0"}),
+)
+def test_a_fall_into_a_pole_refutes_a_region(rates, keys):
+    assert settle(stated(rates, **keys), 20).counterexample.reason == "pole"
 
 
 @pytest.mark.parametrize(

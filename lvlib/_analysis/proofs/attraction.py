@@ -21,6 +21,7 @@ from .logic import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
+    NONPOSITIVE,
     NONZERO,
     POSITIVE,
     Formula,
@@ -198,6 +199,7 @@ class PrintedFunction(Property):
     """Only for refuting: a Lyapunov function that rises, or is lower than at the point.
 
     It is tried only at positive states, in the least region that a paper may take for granted.
+    If the point is on a face, the function must be strictly higher at those.
     """
 
     def __init__(self, setting: Setting) -> None:
@@ -212,9 +214,10 @@ class PrintedFunction(Property):
         inside = both(self.region, each(self.setting.states, POSITIVE), defined([self.V]))
         states, rates = self.setting.states, self.setting.rates.values()
         regular = both(defined([self.rate]), smooth([self.V], states), continuous(rates, states))
+        too_low = NONPOSITIVE if 0 in self.setting.point.values() else NEGATIVE
         return {
             "rises": both(inside, regular, has_sign(self.rate, POSITIVE)),
-            "lower": both(inside, defined([self.height]), has_sign(self.height, NEGATIVE)),
+            "lower": both(inside, defined([self.height]), has_sign(self.height, too_low)),
         }
 
     def describe(self, values: Values) -> Mapping[str, Any]:

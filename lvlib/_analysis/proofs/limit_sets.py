@@ -196,7 +196,8 @@ class LimitSets:
     def least_region(self) -> Formula:
         """The smallest region that a paper may mean, inside which its function can be refuted.
 
-        So here a bound stays unless values are found at which the flow crosses it.
+        So here a bound stays unless values are found at which the flow crosses it. And if the
+        point is on a face, no state may be falling from above it, as some wider bound may hold.
         """
         totals = [t for t in (*self.populations, *self.poles) if t.xreplace(self.point) != 0]
         choices = [([t], side) for t in totals for side in (ABOVE, BELOW)[: 1 + t.is_Add]]
@@ -205,7 +206,9 @@ class LimitSets:
                 left = kept
             for total in left:
                 self._record(total, side)
-        return both(self.known, *map(self._population_limits, self.populations))
+        rates = self.setting.rates
+        rising = (some([-self._gap(x), rates[x]], NONNEGATIVE) for x in self.present if self.absent)
+        return both(self.known, *map(self._population_limits, self.populations), *rising)
 
     def _is_crossed(self, total: sympy.Expr, totals: list[sympy.Expr], side: int) -> bool:
         inside = each((side * self._gap(other) for other in totals), NONPOSITIVE)

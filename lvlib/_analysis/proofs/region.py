@@ -72,13 +72,13 @@ class Region(Property):
     def _fall_into_pole(self, x: sympy.Symbol) -> Formula:
         """A point of the face x = 0 that solutions reach in finite time, and where they end.
 
-        The rate of x tends to minus infinity there, no other rate grows faster, and the other
-        sides are positive.
+        Near it the rate of x is negative and does not tend to zero, no other rate grows faster,
+        and the other sides are positive.
         """
         leading = {y: _leading_term(rate, x) for y, rate in self.setting.rates.items()}
         found = [term for term in leading.values() if term]
         own = leading[x]
-        if not own or len(found) < len(leading) or own.growth <= (0, 0):
+        if not own or len(found) < len(leading) or own.growth < (0, 0):
             return FALSE
         if any(term.growth > own.growth for term in found):
             return FALSE

@@ -89,8 +89,9 @@ class Refutation:
                 )
             case "pole":
                 return (
-                    f"near {start} the rate of ${name(data['state'].name)}$ tends to $-\\infty$, "
-                    "so solutions reach the edge in a finite time, and cannot go on inside it"
+                    f"the equations are not defined at {start}, but near it the rate of "
+                    f"${name(data['state'].name)}$ is negative and does not tend to zero. So "
+                    "solutions reach the edge in a finite time, and cannot go on inside it"
                 )
             case "escape":
                 x, g = name(data["state"].name), num(approximate(data["coefficient"]), 4)
@@ -105,7 +106,8 @@ class Refutation:
             case "rises":
                 return f"it has the rate {num(approximate(data['rate']), 4)} at {start}"
             case "lower":
-                return f"it is lower at {start} than at the point"
+                lower = "lower" if approximate(data["height"]) else "no higher"
+                return f"it is {lower} at {start} than at the point"
         return "the conclusion can be proved"
 
     def plain(self) -> dict[str, Any]:
