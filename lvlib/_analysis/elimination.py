@@ -41,7 +41,7 @@ def solutions(equations: list[sympy.Expr], unknowns: Unknowns) -> list[tuple[Poi
     return kept
 
 
-class _Switched(Exception):
+class _Switched(AlgebraError):
     """An unknown has to be found from inside min, max or abs."""
 
 
@@ -203,7 +203,7 @@ def _transcendental(
 ) -> Iterator[Point]:
     """Solve an equation in one unknown with `solveset`, which says when it has not found all."""
     if any(switch.has(*unknowns) for switch in sympy.Tuple(*equations).atoms(*SWITCHES)):
-        raise _Switched
+        raise _Switched("it cannot solve for a state inside min, max or abs")
     for equation in equations:
         x, *more = equation.free_symbols & set(unknowns)
         answer = None if more else sympy.solveset(equation, x, sympy.S.Reals)

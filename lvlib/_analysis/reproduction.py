@@ -13,7 +13,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from .._base import TIMEOUT, within
 from .._model import Model, check_names, derivative, expression
-from ..errors import AnalysisError
+from ..errors import AlgebraError, AnalysisError
 from .equilibrium import require_autonomous
 from .identity import is_generally_zero
 from .infections import Term, infection_terms
@@ -208,6 +208,8 @@ def radii(F: sympy.Matrix, V: sympy.Matrix, timeout: float = TIMEOUT) -> list[sy
 def spectral_radius(F: sympy.Matrix, V: sympy.Matrix, timeout: float = TIMEOUT) -> sympy.Expr:
     """A formula for R0: the largest of the `radii`."""
     found = radii(F, V, timeout)
+    if any(radius.has(sympy.nan, sympy.zoo) for radius in found):
+        raise AlgebraError("R0 is not defined at the disease-free point")
     return sympy.Max(*found, evaluate=not any(radius.free_symbols for radius in found))
 
 

@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from lvlib import Model, check_theorem
+from lvlib import Model, check_theorem, equilibria
 from lvlib._base import within
-from lvlib.errors import TimeLimitError
+from lvlib.errors import AlgebraError, TimeLimitError
 from lvlib.notebook import Review
 
 SIS = """format = 1
@@ -80,3 +80,9 @@ def test_nor_is_an_infection_that_never_ends(claim):
     model = Model({"I": "b*I*(1 - I)"}, {"b": 1})
     found = check_theorem(model, r0={"infected": ["I"], "at": {}}, **claim)
     assert found.verdict == "untestable" and "no inverse" in found.finding
+
+
+def test_nor_are_equations_that_the_algebra_cannot_solve():
+    model = Model({"x": "-a*x - y^0.5*x", "y": "x*y/(1 + b*x) - b*y - x^2"}, {"a": 2, "b": 1})
+    with pytest.raises(AlgebraError, match="inside min, max or abs"):
+        equilibria(model)
