@@ -1,6 +1,7 @@
 """What a chapter imports, as `from lvlib import notebook as nb`. Needs the `book` extra."""
 
-from ._analysis import Orthant, along_flow, at_params, is_zero, next_generation, orthant, sign
+from ._algebra import at_params, is_zero, sign
+from ._analysis import Orthant, along_flow, next_generation, orthant
 from ._base import literal, num, source_root, tex
 from ._cases import all_countries, all_zones, populations
 from ._display import (
@@ -33,26 +34,26 @@ from ._report import Review
 
 __all__ = [
     "COLOURS",
-    "Chapter",
-    "Contender",
     "GREY",
     "INK",
+    "Chapter",
+    "Contender",
     "Orthant",
     "Paper",
     "Review",
     "across_countries",
     "all_countries",
     "all_zones",
+    "along_flow",
+    "at_params",
     "backtest",
     "cases",
-    "is_zero",
-    "at_params",
-    "along_flow",
     "claim",
     "equations",
     "explore",
     "figure",
     "formula",
+    "is_zero",
     "legend",
     "literal",
     "next_generation",

@@ -5,12 +5,18 @@ from typing import Any
 
 import sympy
 
+from .._algebra import (
+    Point,
+    approximate,
+    at_params,
+    is_generally_zero,
+    resolved,
+    substitute,
+    symbolic_point,
+)
 from .._base import TIMEOUT
 from .._model import Model
-from .elimination import Point
 from .equilibrium import equilibria
-from .identity import is_generally_zero
-from .values import approximate, at_params, resolved, substitute, symbolic_point
 
 ROUNDING = 0.01  # of a coordinate that is typed as a number
 

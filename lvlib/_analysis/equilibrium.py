@@ -8,12 +8,11 @@ from typing import Any
 
 import sympy
 
+from .. import _algebra as algebra
+from .._algebra import Point, contains, free, is_rounded, solutions
 from .._base import TIMEOUT, once_within, within
 from .._model import Model, check_names, check_number, exact, require_model, system_of
 from ..errors import AlgebraError, AnalysisError
-from . import values
-from .elimination import Point, contains, free, solutions
-from .precise import is_rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,9 +65,9 @@ class Equilibrium:
             for name, v in free.items()
         }
         for condition in self.where:
-            if values.substitute(condition, chosen).is_negative:
+            if algebra.substitute(condition, chosen).is_negative:
                 raise AnalysisError(f"the family reaches only as far as {condition} >= 0")
-        return {state: values.substitute(value, chosen) for state, value in self.point.items()}
+        return {state: algebra.substitute(value, chosen) for state, value in self.point.items()}
 
 
 def as_point(found: Equilibrium) -> Point:
@@ -137,15 +136,15 @@ def require_autonomous(model: Model) -> None:
 def lies_in(point: Equilibrium, family: Equilibrium, model: Model) -> bool:
     """Whether all of `point` belongs to `family`, at the model's parameter values."""
     outer, inner = (
-        {sympy.Symbol(state): values.at_params(model, value) for state, value in e.point.items()}
+        {sympy.Symbol(state): algebra.at_params(model, value) for state, value in e.point.items()}
         for e in (family, point)
     )
-    limits, met = ({values.at_params(model, c) for c in e.where} for e in (family, point))
+    limits, met = ({algebra.at_params(model, c) for c in e.where} for e in (family, point))
     return contains(outer, inner, limits - met)
 
 
 def _listed(model: Model, substitute: bool | Iterable[str], timeout: float) -> list[Equilibrium]:
-    chosen = tuple(values.exact_params(model, substitute).items())
+    chosen = tuple(algebra.exact_params(model, substitute).items())
     signs = tuple((name, value > 0) for name, value in model.params.items())
     arguments = (model.states, system_of(model).rhs, chosen, signs)
     found = once_within(timeout, "finding the equilibria", _find, *arguments)
@@ -160,20 +159,20 @@ def _find(
 ) -> list[Equilibrium]:
     real = {sympy.Symbol(name): sympy.Symbol(name, real=True) for name in (*states, *dict(signs))}
     names = _long_powers(rates, dict(chosen))
-    equations = [values.substitute(rate.xreplace(names), real | dict(chosen)) for rate in rates]
+    equations = [algebra.substitute(rate.xreplace(names), real | dict(chosen)) for rate in rates]
     if any(equation.has(sympy.zoo, sympy.nan, sympy.I) for equation in equations):
         raise AlgebraError("the equations are not defined at these parameter values")
     plain = {new: old for old, new in real.items()}
-    powers = {name: values.substitute(power, dict(chosen)) for power, name in names.items()}
+    powers = {name: algebra.substitute(power, dict(chosen)) for power, name in names.items()}
     positive = {sympy.Symbol(name): sympy.Dummy(positive=True) for name, above in signs if above}
 
     def restored(expr: sympy.Expr) -> sympy.Expr:
-        return values.substitute(expr, plain | powers) if powers else expr.xreplace(plain)
+        return algebra.substitute(expr, plain | powers) if powers else expr.xreplace(plain)
 
     found = []
     for point, conditions in solutions(equations, tuple(real.values())[: len(states)]):
         coordinates = {x.name: restored(value) for x, value in point.items()}
-        numbers = (values.approximate(v) for v in coordinates.values() if powers and v.is_number)
+        numbers = (algebra.approximate(v) for v in coordinates.values() if powers and v.is_number)
         limits = {c: c.xreplace(positive) for c in map(restored, conditions)}
         if not (any(z.imag for z in numbers) or any(c.is_negative for c in limits.values())):
             where = tuple(c for c, limit in limits.items() if not limit.is_nonnegative)
@@ -186,7 +185,7 @@ def _long_powers(rates: tuple[sympy.Expr, ...], chosen: Point) -> dict[sympy.Exp
     names = {}
     for power in sympy.Tuple(*rates).atoms(sympy.Pow):
         if not power.exp.is_Integer and power.free_symbols <= set(chosen):
-            value = values.substitute(power, chosen)
+            value = algebra.substitute(power, chosen)
             if value.is_Rational and value > 0 and is_rounded(value):
                 names[power] = sympy.Symbol(f"{float(value)!r}", positive=True)
     return names

@@ -14,9 +14,8 @@ from typing import Any
 import sympy
 from sympy.polys.fields import field
 
+from .._algebra import evaluate, masked
 from ..errors import AnalysisError
-from .rational import masked
-from .values import evaluate
 
 MOST_TERMS = 100_000  # of a rate that is multiplied out
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
+from .._algebra import approximate, at_params, evaluate
 from .._model import Model, derivative
 from .flows import Flow, flows, pieces
-from .values import approximate, at_params, evaluate
 
 SMALL_INFECTION = 1e-6  # of each infected state, where the sign of a flow is read
 

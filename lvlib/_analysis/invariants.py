@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 
+from .. import _algebra as algebra
 from .._base import TIMEOUT, within
 from .._model import Model, derivative, expression, system_of
 from ..errors import AlgebraError
-from . import values
 from .totals import constant_sums
 
 
@@ -61,7 +61,7 @@ def first_integrals(
     pairs = [x * y for x, y in combinations_with_replacement(states, 2) if len(states) <= 4]
     parts = [*states, *logarithms, *pairs]
     rates = [along_flow(model, part) for part in parts]
-    arguments = (parts, rates, tuple(states), values.exact_params(model))
+    arguments = (parts, rates, tuple(states), algebra.exact_params(model))
     return within(timeout, "finding a conserved quantity", constant_sums, *arguments)
 
 
@@ -109,14 +109,14 @@ def orthant(model: Model, *, timeout: float = TIMEOUT) -> Orthant:
     (False, 'x')
     """
     faces = {
-        state: values.substitute(rhs, {sympy.Symbol(state): sympy.S.Zero})
+        state: algebra.substitute(rhs, {sympy.Symbol(state): sympy.S.Zero})
         for state, rhs in model.equations.items()
     }
     for state, rate in faces.items():
         if point := _way_out(model, state, rate):
             return Orthant(False, faces, state, point)
     with suppress(AlgebraError):
-        rates = [values.at_params(model, rate) for rate in faces.values()]
+        rates = [algebra.at_params(model, rate) for rate in faces.values()]
         if within(timeout, "testing the signs", _never_negative, rates):
             return Orthant(True, faces)
     return Orthant(None, faces)
@@ -132,7 +132,7 @@ def _way_out(model: Model, state: str, rate: sympy.Expr) -> dict[str, float] | N
             name: draw.choice((1, 2, 5)) * 10.0 ** draw.randint(-reach, reach) for name in names
         }
         point |= {name: 1.0 for name in names if not rate.has(sympy.Symbol(name))} | {state: 0.0}
-        value, scale = values.evaluate(rate, {**model.params, **point})
+        value, scale = algebra.evaluate(rate, {**model.params, **point})
         if value < -1e-12 * scale:
             return point
     return None

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from .._algebra import evaluate, numeric_point, substitute, symbolic_point
 from .._base import within
 from .._model import (
     Model,
@@ -22,7 +23,6 @@ from .._model import (
 from ..errors import AnalysisError
 from .equilibrium import require_autonomous
 from .spectrum import ROUNDING, Complexes, Floats, spectrum
-from .values import evaluate, numeric_point, substitute, symbolic_point
 
 AT_REST = 1e-7  # the largest rate at an equilibrium, relative to the terms that cancel in it
 

@@ -11,16 +11,24 @@ import numpy as np
 import sympy
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
+from .._algebra import (
+    Root,
+    at_params,
+    is_generally_zero,
+    numeric_matrix,
+    numeric_point,
+    resolved,
+    substitute,
+    symbolic_point,
+    tidy,
+)
 from .._base import TIMEOUT, within
 from .._model import Model, check_names, derivative, expression
 from ..errors import AlgebraError, AnalysisError
 from .equilibrium import require_autonomous
-from .identity import is_generally_zero
 from .infections import Term, infection_terms
 from .linear import is_equilibrium, slopes, with_named_entries
-from .roots import Root, tidy
 from .spectrum import ROUNDING, Floats, spectrum
-from .values import at_params, numeric_matrix, numeric_point, resolved, substitute, symbolic_point
 
 MAX_DOUBTFUL_TERMS = 4  # terms that are tried both ways
 

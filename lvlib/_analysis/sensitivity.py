@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import sympy
 
+from .._algebra import numeric_matrix
 from .._model import Model, derivative
 from ..errors import AnalysisError
 from .reproduction import next_generation
-from .values import numeric_matrix
 
 
 def sensitivity_indices(

@@ -7,14 +7,20 @@ from math import lcm
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from .._algebra import (
+    Names,
+    Values,
+    exact_params,
+    factored,
+    is_generally_zero,
+    masked,
+    sample,
+    substitute,
+    terms,
+    tidy,
+)
 from .._base import TIMEOUT, within
 from .._model import Model, system_of
-from .identity import is_generally_zero, sample
-from .polynomials import terms
-from .rational import Names, factored, masked
-from .roots import tidy
-from .switches import Values
-from .values import exact_params, substitute
 
 SMALL = 1000  # the largest whole number that is a readable weight
 MOST_TRIED = 200  # choices of the states to leave out of a total

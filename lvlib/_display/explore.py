@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from .._analysis import Equilibrium, equilibria, evaluate, stability
+from .._algebra import evaluate
+from .._analysis import Equilibrium, equilibria, stability
 from .._base import literal, num
 from .._model import (
     Model,

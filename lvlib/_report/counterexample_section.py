@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import _display as show
-from .._analysis import evaluate
+from .._algebra import evaluate
 from .._base import num
 from .._display import order_style, subplots
 from .._model import Model, Run, expression

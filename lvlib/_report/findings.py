@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from .. import _analysis as analysis
+from .._base import start_helpers, within
 from .._model import GLOBAL, Model, Paper, check_order
 from .._verdicts import Claim, Survey, at_each_order, judge, neat, survey, unfinished, with_names
 from ..errors import AlgebraError, AnalysisError
@@ -90,7 +91,7 @@ class Findings:
         def find(part: _Part) -> None:
             task, arguments = f"checking {part.title}", (*part.arguments, self.timeout)
             try:
-                found = analysis.within(limit, task, part.function, *arguments)
+                found = within(limit, task, part.function, *arguments)
             except Exception as error:
                 found = part.fallback(error)
                 if not isinstance(error, AnalysisError):
@@ -105,7 +106,7 @@ class Findings:
         left = [part for title, part in self._parts.items() if title not in self._done]
         if any(each.topic == "region" or each.value == GLOBAL for each in self.paper.printed):
             _load_solver()
-        with ThreadPool(analysis.start_helpers()) as pool:  # whose threads only wait
+        with ThreadPool(start_helpers()) as pool:  # whose threads only wait
             algebra = pool.map_async(find, left, chunksize=1)
             if self.runs:
                 progress(f"{'done':<11}runs")

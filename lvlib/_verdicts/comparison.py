@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from .._analysis import Identity, at_params, substitute
+from .._algebra import Identity, at_params, substitute
 from .._model import Value
 from .context import ClaimContext, Evidence, for_all_values
 from .printed_point import PrintedPoint

@@ -7,8 +7,10 @@ from typing import Any
 
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import Identity, Point, approximate, at_params, exact_params, substitute
+from .._algebra import Identity, Point, approximate, at_params, exact_params, substitute
+from .._base import within
 from .._model import Model, Paper, Printed, Value, system_of, untied
 from ..errors import AlgebraError
 from .names import with_names
@@ -89,20 +91,18 @@ class ClaimContext:
 
     def written_out(self, printed: Mapping[str, Value]) -> Point:
         """A printed point, with no coordinate in terms of another, unless that one is free."""
-        point = analysis.resolved({sympy.Symbol(k): value.expr for k, value in printed.items()})
+        point = algebra.resolved({sympy.Symbol(k): value.expr for k, value in printed.items()})
         bound = tuple(x for x, value in point.items() if not value.has(x))
         if not sympy.Tuple(*point.values()).has(*bound):
             return point
         arguments = ([x - point[x] for x in bound], bound)
-        found = analysis.within(
-            self.timeout, "solving for the point", analysis.solutions, *arguments
-        )
+        found = within(self.timeout, "solving for the point", algebra.solutions, *arguments)
         points = [point | solution for solution, _ in found]
         if len(points) > 1:
             points = [p for p in points if all(self.file_value(p[x]) > 0 for x in bound)]
         if len(points) != 1:
             raise AlgebraError("the coordinates, given in terms of each other, fix no one point")
-        return analysis.resolved(points[0])
+        return algebra.resolved(points[0])
 
     def with_fixed_values(self, expr: sympy.Expr) -> sympy.Expr:
         """With the values that the claim fixes put in."""
@@ -117,7 +117,7 @@ class ClaimContext:
         )
         if expr.has(sympy.nan, sympy.zoo):
             return Identity(False, "counterexample")
-        return analysis.identity(expr, where=where, near=self.model.params, timeout=self.timeout)
+        return algebra.identity(expr, where=where, near=self.model.params, timeout=self.timeout)
 
     def file_value(self, expr: sympy.Expr) -> float:
         """At the file's values; NaN if that leaves symbols, or no real number."""

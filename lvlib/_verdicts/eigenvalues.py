@@ -7,8 +7,9 @@ from contextlib import suppress
 import numpy as np
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import Identity, Point, approximate, at_params, substitute
+from .._algebra import Identity, Point, approximate, at_params, substitute
 from .._base import num
 from .._model import Value, exact
 from ..errors import AlgebraError
@@ -76,7 +77,7 @@ def _wrong_formulas(claimed: PrintedPoint) -> Evidence:
     *_, point = claimed.symbolic_readings()
     blocks = _characteristic(context, point)
     if all(len(block) <= 3 and is_short(*block) for block in blocks):
-        ours = [neat(root) for block in blocks for root in analysis.roots([*map(neat, block)])]
+        ours = [neat(root) for block in blocks for root in algebra.roots([*map(neat, block)])]
         if is_short(sympy.Tuple(*(ours := [with_names(context.model, root) for root in ours]))):
             evidence["gist"] = f"The eigenvalues are {listing(map(math, ours))}."
             evidence["finding"] = f"{evidence['gist']} {evidence['finding']}"

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator, Mapping
 
-from .._analysis import evaluate
+from .._algebra import evaluate
 from .printed_point import Numbers, PrintedPoint
 
 MEMBERS = 60

@@ -6,7 +6,7 @@ from itertools import chain, product
 import sympy
 
 from .. import _analysis as analysis
-from .._analysis import approximate, sample, substitute
+from .._algebra import approximate, sample, substitute
 from .._model import Value
 from ..errors import AnalysisError
 from .comparison import Comparison, compare

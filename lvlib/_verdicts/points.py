@@ -5,8 +5,10 @@ from contextlib import suppress
 
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import Equilibrium, as_point, at_params, contains, exact_params, substitute
+from .._algebra import at_params, contains, exact_params, substitute
+from .._analysis import Equilibrium, as_point
 from .._model import Model, Value, exact
 from ..errors import AlgebraError, AnalysisError
 from .context import ClaimContext, Evidence, all_of, for_all_values
@@ -233,13 +235,11 @@ def _unlisted(
 
     found = analysis.equilibria(context.model, substitute=chosen, timeout=timeout)
     others = [e for e in found if not (is_listed(e) or _is_never_real(e, context.model))]
-    has_switch = any(sympy.Tuple(*point.values()).has(*analysis.SWITCHES) for point in points)
+    has_switch = any(sympy.Tuple(*point.values()).has(*algebra.SWITCHES) for point in points)
     return [e for e in others if not (has_switch and _is_listed_by_cases(context, e, points))]
 
 
-def _is_listed_by_cases(
-    context: ClaimContext, e: Equilibrium, points: list[analysis.Point]
-) -> bool:
+def _is_listed_by_cases(context: ClaimContext, e: Equilibrium, points: list[algebra.Point]) -> bool:
     """Whether min, max or abs make one of the `points` equal to `e` wherever that exists."""
     member = as_point(e)
     return any(
@@ -274,7 +274,7 @@ def _is_never_real(e: Equilibrium, model: Model) -> bool:
     if any(value.xreplace(positive).is_real is False for value in e.point.values()):
         return True
     limits = [condition.xreplace(positive) for condition in e.where]
-    return bool(limits) and analysis.satisfying([*positive.values()], limits) is None
+    return bool(limits) and algebra.satisfying([*positive.values()], limits) is None
 
 
 def _column(e: Equilibrium) -> sympy.Matrix:

@@ -8,16 +8,10 @@ from itertools import islice, product
 
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import (
-    Equilibrium,
-    Identity,
-    Point,
-    evaluate,
-    exact_params,
-    numeric_point,
-    substitute,
-)
+from .._algebra import Identity, Point, evaluate, exact_params, numeric_point, substitute
+from .._analysis import Equilibrium
 from .._model import Value, exact
 from ..errors import AlgebraError, AnalysisError
 from .context import ClaimContext, Evidence, all_of, for_all_values
@@ -67,7 +61,7 @@ class PrintedPoint:
         A formula for an equilibrium of a model with min or max is meant for one of the cases.
         """
         rates = sympy.Tuple(*self.context.model.equations.values())
-        for _, conditions in analysis.branches(rates, self.point) if self.point else ():
+        for _, conditions in algebra.branches(rates, self.point) if self.point else ():
             there = [substitute(condition, self.point) for condition in conditions]
             if all(self.context.file_value(condition) >= 0 for condition in there):
                 return [condition for condition in there if condition.free_symbols]

@@ -9,8 +9,9 @@ from typing import Any
 
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import Identity, Point, substitute
+from .._algebra import Identity, Point, substitute
 from .._base import literal
 from .._model import Model, Value, exact
 from ..errors import AlgebraError, AnalysisError
@@ -36,7 +37,7 @@ class _NextGeneration:
 
     @cached_property
     def at(self) -> Point:
-        return analysis.resolved({sympy.Symbol(x): v for x, v in self.plan["at"].items()})
+        return algebra.resolved({sympy.Symbol(x): v for x, v in self.plan["at"].items()})
 
     def formula(self, point: Point) -> tuple[sympy.Expr, list[sympy.Expr]]:
         """R0 at a disease-free point, and the rates of infection, which must not be negative.

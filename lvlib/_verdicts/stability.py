@@ -5,8 +5,10 @@ from contextlib import suppress
 import numpy as np
 import sympy
 
+from .. import _algebra as algebra
 from .. import _analysis as analysis
-from .._analysis import Equilibrium, Stability, at_params, evaluate
+from .._algebra import at_params, evaluate
+from .._analysis import Equilibrium, Stability
 from .._base import num
 from .._model import derivative, exact
 from ..errors import AlgebraError, AnalysisError
@@ -158,7 +160,7 @@ def _by_conservation(context: ClaimContext, point: Numbers, test: Stability) -> 
         gist = f"At these values {conserved}, so solutions near the point {effect}."
         return {"printed": {check: False}, "survives": stays if is_stable else {}, "gist": gist}
     divergence = at_params(model, analysis.jacobian(model).trace())
-    if is_stable and analysis.is_zero(divergence, timeout=context.timeout):
+    if is_stable and algebra.is_zero(divergence, timeout=context.timeout):
         gist = "The flow keeps volumes, as its divergence is zero, so no point attracts."
         return {"printed": {"every solution near it tends to it": False}, "gist": gist}
     return None
@@ -218,19 +220,19 @@ def _prove_unstable_throughout(
     root with a positive real part, and if it is the last one, a positive root.
     """
     context, free = claimed.context, [sympy.Symbol(x) for x in claimed.free]
-    blocks = [[c for c in block if not analysis.is_generally_zero(c)] for block in blocks]
+    blocks = [[c for c in block if not algebra.is_generally_zero(c)] for block in blocks]
     slopes = (derivative(c, x) for block in blocks for c in block for x in free)
-    if all(map(analysis.is_generally_zero, slopes)):
+    if all(map(algebra.is_generally_zero, slopes)):
         return True, []
     signs = [c for block in blocks for c in (block if context.claim.order == 1 else block[-1:])]
     coordinates = [at_params(context.model, value) for value in claimed.point.values()]
     with suppress(AlgebraError):
-        if analysis.satisfying(free, coordinates) is None:
+        if algebra.satisfying(free, coordinates) is None:
             coordinates = []
-        if (found := analysis.satisfying(free, coordinates + signs)) is None:
+        if (found := algebra.satisfying(free, coordinates + signs)) is None:
             return True, []
         inside = [c for c in signs if c.free_symbols]
-        found = analysis.satisfying(free + inside, coordinates) or found
+        found = algebra.satisfying(free + inside, coordinates) or found
         point = member_at(claimed, {x.name: float(found[x]) for x in free})
         return False, [point] if point else []
     return False, []

@@ -10,16 +10,13 @@ from unicodedata import normalize
 
 import sympy
 
+from .._algebra import approximate, numeric_point, resolved, satisfying
 from .._analysis import (
     Equilibrium,
     Stability,
-    approximate,
     equilibria,
     is_equilibrium,
     lies_in,
-    numeric_point,
-    resolved,
-    satisfying,
     search_equilibria,
     stability,
 )

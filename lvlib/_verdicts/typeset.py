@@ -8,7 +8,8 @@ from typing import Any
 import sympy
 from sympy.printing.latex import greek_letters_set, tex_greek_dictionary
 
-from .._analysis import tidy, within
+from .._algebra import tidy
+from .._base import within
 from ..errors import AlgebraError
 
 DIGITS = 7

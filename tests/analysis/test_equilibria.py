@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from lvlib import Model, equilibria, load_model
-from lvlib._analysis import at_params, is_zero
+from lvlib._algebra import at_params, is_zero
 from lvlib._analysis.search import search_equilibria
 from lvlib._model import expression
 from lvlib.errors import AlgebraError

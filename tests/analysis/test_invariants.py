@@ -2,15 +2,8 @@ import pytest
 import sympy as sp
 
 from lvlib import Model, load_model, solve
-from lvlib._analysis import (
-    along_flow,
-    at_params,
-    conserved_totals,
-    identity,
-    is_zero,
-    orthant,
-    sign,
-)
+from lvlib._algebra import at_params, identity, is_zero, sign
+from lvlib._analysis import along_flow, conserved_totals, orthant
 
 x, y, a, b = sp.symbols("x y a b")
 RATES = {"a": 0.6, "b": 0.9, "g": 0.2, "m": 0.1, "N": 50}

@@ -5,7 +5,8 @@ import pytest
 import sympy as sp
 
 from lvlib import Model, check_theorem, r0, stability
-from lvlib._analysis import at_params, other_splits, sensitivity_indices, with_moving_point
+from lvlib._algebra import at_params
+from lvlib._analysis import other_splits, sensitivity_indices, with_moving_point
 from lvlib._model import expression
 
 RATES = {"a": 0.6, "b": 0.9, "g": 0.2, "m": 0.1, "u": 0.3, "N": 50}

@@ -59,7 +59,17 @@ def imported(file):
 
 def test_everything_that_is_imported_is_declared(project):
     providers, extras = packages_distributions(), project["optional-dependencies"]
-    plain = ("_analysis", "_base", "_cases", "_fitting", "_model", "_solvers", "_verdicts")
+    plain = (
+        "_algebra",
+        "_analysis",
+        "_prover",
+        "_base",
+        "_cases",
+        "_fitting",
+        "_model",
+        "_solvers",
+        "_verdicts",
+    )
     allowed = {f"lvlib/{package}/**/*.py": [] for package in plain}
     allowed |= {"lvlib/**/*.py": extras["book"], "chapters/*.md": extras["book"]}
     allowed |= {

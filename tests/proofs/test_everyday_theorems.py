@@ -4,8 +4,8 @@ import pytest
 import sympy
 
 from lvlib import Model, check_theorem
+from lvlib._algebra.roots import Root
 from lvlib._analysis import with_moving_point
-from lvlib._analysis.roots import Root
 from lvlib.notebook import Review
 
 GLOBAL = "globally stable"

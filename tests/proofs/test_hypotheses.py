@@ -11,13 +11,13 @@ import pytest
 import sympy
 
 from lvlib import Model
-from lvlib._analysis import settle
-from lvlib._analysis.proofs.balls import is_true
-from lvlib._analysis.proofs.enclosure import enclose
-from lvlib._analysis.proofs.setting import Setting
-from lvlib._analysis.proofs.settle import PROPERTIES, Direction
-from lvlib._analysis.proofs.spectra import Block
+from lvlib._algebra.balls import is_true
 from lvlib._model import paper_of, read_claim
+from lvlib._prover import settle
+from lvlib._prover.enclosure import enclose
+from lvlib._prover.setting import Setting
+from lvlib._prover.settle import PROPERTIES, Direction
+from lvlib._prover.spectra import Block
 from lvlib._verdicts.context import ClaimContext
 from lvlib._verdicts.theorems.verdict import _stated
 

@@ -6,8 +6,8 @@ import pytest
 import sympy
 
 from lvlib import Model, check_theorem
-from lvlib._analysis import Counterexample, Outcome, Step
 from lvlib._model import paper_of, read_claim
+from lvlib._prover import Counterexample, Outcome, Step
 from lvlib._verdicts.context import ClaimContext
 from lvlib._verdicts.second_opinion import Checker, Conclusion
 from lvlib.errors import FaultWarning

@@ -7,8 +7,8 @@ import flint
 import pytest
 import sympy
 
-from lvlib._analysis.proofs.balls import is_true
-from lvlib._analysis.proofs.logic import (
+from lvlib._algebra.balls import is_true
+from lvlib._algebra.logic import (
     FROM_ZERO,
     NEGATIVE,
     NONNEGATIVE,
@@ -26,8 +26,8 @@ from lvlib._analysis.proofs.logic import (
     has_sign,
     negation,
 )
-from lvlib._analysis.proofs.prover import Prover
-from lvlib._analysis.proofs.translate import translated
+from lvlib._algebra.translate import translated
+from lvlib._prover.prover import Prover
 
 a, b, c = NAMES = sympy.symbols("a b c")
 RANGES = {b: FROM_ZERO, c: Range(-2, sympy.Integer(3))}  # and a is positive

@@ -3,8 +3,8 @@
 import pytest
 
 from lvlib import Model, check_theorem
-from lvlib._analysis import Outcome
 from lvlib._model import paper_of, read_claim
+from lvlib._prover import Outcome
 from lvlib._verdicts import judge
 
 RIVALS = {"x": "x*(1 - x - a*y)", "y": "y*(1 - y - b*x)"}

@@ -11,7 +11,7 @@ import pytest
 import sympy as sp
 
 from lvlib import Model, equilibria, r0
-from lvlib._analysis import at_params
+from lvlib._algebra import at_params
 from lvlib._model import read_paper
 from lvlib._verdicts import judge
 

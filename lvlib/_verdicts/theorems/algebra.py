@@ -5,8 +5,9 @@ from typing import Any
 
 import sympy
 
-from ..._analysis import Both, Formula, Quantity, Sign
+from ..._algebra import Both, Formula, Sign
 from ..._model import R0, Model, system_of
+from ..._prover import Quantity
 from ..names import with_names
 from ..statement import listing
 from ..typeset import is_short, latex, name

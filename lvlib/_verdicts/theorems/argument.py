@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..._analysis import Step
 from ..._base import num
 from ..._model import Model
+from ..._prover import Step
 from ..names import with_names
 from ..statement import listing, with_article
 from ..typeset import is_short, latex, name, row

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..._analysis import Counterexample, approximate, jacobian, substitute
+from ..._algebra import approximate, substitute
+from ..._analysis import jacobian
 from ..._base import num
 from ..._model import Printed
+from ..._prover import Counterexample
 from ..context import ClaimContext
 from ..typeset import name, row
 from .statement import endemic_points

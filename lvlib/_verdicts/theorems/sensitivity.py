@@ -2,14 +2,8 @@
 
 import sympy
 
-from ..._analysis import (
-    Identity,
-    approximate,
-    at_params,
-    next_generation,
-    radii,
-    sensitivity_indices,
-)
+from ..._algebra import Identity, approximate, at_params
+from ..._analysis import next_generation, radii, sensitivity_indices
 from ..._base import num
 from ..._model import derivative
 from ..context import ClaimContext, Evidence

@@ -8,19 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..._analysis import (
-    Counterexample,
-    Outcome,
-    Range,
-    Theorem,
-    approximate,
-    exact_params,
-    next_generation,
-    settle,
-    substitute,
-)
+from ..._algebra import Range, approximate, exact_params, substitute
+from ..._analysis import next_generation
 from ..._base import literal, num
 from ..._model import GLOBAL, Condition, exact
+from ..._prover import Counterexample, Outcome, Theorem, settle
 from ...errors import AnalysisError
 from ..context import ClaimContext, Evidence
 from ..second_opinion import Checker, Conclusion

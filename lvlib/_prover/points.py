@@ -7,13 +7,7 @@ from typing import Any
 
 import sympy
 
-from ..elimination import Point
-from ..equilibrium import as_point
-from ..roots import Root
-from ..values import approximate, substitute
-from .balls import Values, is_true
-from .enclosure import Box, are_apart, enclose, guesses, middle
-from .logic import (
+from .._algebra import (
     FALSE,
     FROM_ZERO,
     NONNEGATIVE,
@@ -22,21 +16,30 @@ from .logic import (
     TRUE,
     ZERO,
     Formula,
+    Point,
+    Root,
+    Space,
+    Values,
+    approximate,
     both,
     defined,
     each,
     either,
     expressions,
     has_sign,
+    is_evident,
+    is_true,
+    lowest_terms,
     negation,
     nodes,
     some,
+    substitute,
 )
+from .._analysis import as_point
+from .enclosure import Box, are_apart, enclose, guesses, middle
 from .prover import FEW_STATES, Property, Prover
-from .sampling import Space
 from .setting import Setting
 from .theorem import Quantity, Step
-from .translate import is_evident, lowest_terms
 
 
 class Positive(Property):

@@ -56,7 +56,7 @@ class Variables:
         for index in sorted(self.constants, reverse=True):
             if polynomial.degrees()[index] > 1:
                 x, square = polynomial.context().gen(index), self.constants[index][1]
-                parts = enumerate(coefficients(polynomial, index))
+                parts = enumerate(by_powers(polynomial, index))
                 polynomial = sum(c * x ** (k % 2) * square ** (k // 2) for k, c in parts)
         return polynomial
 
@@ -134,7 +134,7 @@ def used(polynomial: Polynomial) -> list[int]:
     return [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
 
 
-def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
+def by_powers(polynomial: Polynomial, index: int) -> list[Polynomial]:
     """Of the powers of one variable, from the lowest."""
     x, found = polynomial.context().gen(index), list[Polynomial]()
     while not found or not polynomial.is_zero():

@@ -9,14 +9,7 @@ from typing import Any
 
 import sympy
 
-from ..._base import within
-from ...errors import AlgebraError, TimeLimitError
-from ..equilibrium import require_autonomous
-from ..identity import sample
-from .attraction import GlobalStability, PrintedFunction
-from .balls import Values, is_true
-from .local import Linearisation
-from .logic import (
+from .._algebra import (
     FALSE,
     NONZERO,
     SWITCHES,
@@ -25,20 +18,29 @@ from .logic import (
     Formula,
     Matignon,
     Ranges,
+    Space,
+    Values,
     both,
     each,
+    factorisation,
     has_sign,
+    is_true,
     negation,
     nodes,
     rewrite,
+    sample,
+    translated,
 )
+from .._analysis import require_autonomous
+from .._base import within
+from ..errors import AlgebraError, TimeLimitError
+from .attraction import GlobalStability, PrintedFunction
+from .local import Linearisation
 from .points import EndemicPoints, Positive
 from .prover import Property, Prover
 from .region import Region
-from .sampling import Space
 from .setting import Setting, all_met
 from .theorem import Counterexample, Outcome, Step, Theorem
-from .translate import factorisation, translated
 
 PROPERTIES = {
     "stability": Linearisation,

@@ -7,10 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..._model import derivative
-from ..polynomials import coefficients
-from .balls import Values, is_true
-from .logic import (
+from .._algebra import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -21,23 +18,27 @@ from .logic import (
     ZERO,
     Formula,
     Range,
+    Values,
     both,
+    coefficients,
     continuous,
     defined,
     each,
     either,
+    factorisation,
     has_sign,
     implies,
+    is_true,
     nodes,
     put,
     smooth,
     some,
 )
-from .nagumo import log_power
+from .._analysis import log_power
+from .._model import derivative
 from .prover import Property, Prover
 from .setting import Setting
 from .theorem import Quantity, Step
-from .translate import factorisation
 
 
 class Region(Property):

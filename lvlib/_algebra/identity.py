@@ -10,9 +10,10 @@ import sympy
 
 from .._base import TIMEOUT, within
 from ..errors import AlgebraError
+from .logic import SWITCHES
 from .precise import VANISHING, precise_value
 from .rational import cancels
-from .switches import SWITCHES, Conditions, Values, branches, satisfying
+from .switches import Conditions, Values, branches, satisfying
 from .values import approximate, substitute
 
 SAMPLES = 40  # points at which an identity without a proof must agree

@@ -8,9 +8,9 @@ from typing import Any
 import flint
 import sympy
 
-from ..._model import step
-from ..roots import Root
+from .._model import step
 from .logic import Both, Either, Formula, Matignon, Sign
+from .roots import Root
 
 Values = Mapping[sympy.Symbol, sympy.Rational]
 

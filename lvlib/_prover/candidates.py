@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 import sympy
 
-from ..._model import derivative
-from ..polynomials import terms
-from .logic import is_nowhere_real
+from .._algebra import is_nowhere_real, lowest_terms, terms
+from .._model import derivative
 from .lyapunov import States, driven_states
 from .setting import Setting
 from .spectra import by_names
-from .translate import lowest_terms
 
 
 class Term(NamedTuple):

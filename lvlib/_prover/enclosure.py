@@ -6,9 +6,8 @@ from typing import Any
 import flint
 import sympy
 
-from ..search import search_equilibria
-from .balls import BITS, Values, evaluator, is_true
-from .logic import both, defined, smooth
+from .._algebra import BITS, Values, both, defined, evaluator, is_true, smooth
+from .._analysis import search_equilibria
 from .setting import Setting
 
 Box = dict[sympy.Symbol, Any]  # a ball for each state

@@ -6,8 +6,7 @@ from typing import Any
 
 import sympy
 
-from ..linear import with_named_entries
-from .logic import (
+from .._algebra import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -17,17 +16,20 @@ from .logic import (
     ZERO,
     Formula,
     Matignon,
+    Translation,
     both,
+    by_powers,
     each,
     either,
     has_sign,
+    is_evident,
+    lowest_terms,
     negation,
     some,
 )
+from .._analysis import with_named_entries
 from .setting import Setting
-from .signs import coefficients
 from .theorem import Quantity, Step
-from .translate import Translation, is_evident, lowest_terms
 
 MOST_HURWITZ = 6  # the degree beyond which the determinants fill pages
 
@@ -209,7 +211,7 @@ def _factors(a: tuple[sympy.Expr, ...]) -> list[tuple[sympy.Expr, ...]]:
     whole = sympy.Add(*(c * x**k for k, c in enumerate((*reversed(a), 1))))
     translation = Translation([whole], {})
     top, index = translation.fraction(whole)[0], translation.meanings.index(x)
-    parts = [coefficients(f, index) for f, power in top.factor()[1] for _ in range(power)]
+    parts = [by_powers(f, index) for f, power in top.factor()[1] for _ in range(power)]
     if len(parts := [part for part in parts if part[1:]]) == 1:
         return [a]
     return [tuple(translation.expression(c, part[-1]) for c in part[-2::-1]) for part in parts]

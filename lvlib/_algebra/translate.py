@@ -13,7 +13,7 @@ from typing import Any
 import flint
 import sympy
 
-from ...errors import AlgebraError
+from ..errors import AlgebraError
 from .balls import ball
 from .logic import (
     ABOVE_ZERO,
@@ -41,16 +41,7 @@ from .logic import (
     nodes,
     rewrite,
 )
-from .signs import (
-    Cases,
-    Polynomial,
-    Variables,
-    among,
-    at_fraction,
-    coefficients,
-    times,
-    used,
-)
+from .signs import Cases, Polynomial, Variables, among, at_fraction, by_powers, times, used
 
 Fraction = tuple[Polynomial, Polynomial]
 
@@ -118,7 +109,7 @@ class Translation:
         if index is None:
             return self.variables.cases(polynomial)
         top, bottom = self._radicals[index]
-        parts = coefficients(polynomial, index)
+        parts = by_powers(polynomial, index)
         parts += [0 * self.one] * (-(len(parts) - 2) % 4)  # so that bottom gets an even power
         even, odd = (at_fraction(parts[k::2], top, bottom) for k in (0, 1))
         common = even.gcd(odd) if even or odd else self.one

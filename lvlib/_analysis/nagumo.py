@@ -11,9 +11,7 @@ from itertools import combinations
 
 import sympy
 
-from ..._model import derivative
-from ..polynomials import terms
-from .logic import (
+from .._algebra import (
     FALSE,
     JUMPS,
     NONNEGATIVE,
@@ -25,11 +23,15 @@ from .logic import (
     defined,
     each,
     either,
+    factorisation,
     has_sign,
     implies,
+    is_evident,
+    lowest_terms,
     nodes,
+    terms,
 )
-from .translate import factorisation, is_evident, lowest_terms
+from .._model import derivative
 
 
 @dataclass(frozen=True)

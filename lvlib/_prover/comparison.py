@@ -8,10 +8,10 @@ other states then obey stable linear equations, but for terms that vanish with x
 
 import sympy
 
-from ..flows import pieces
+from .._algebra import NONNEGATIVE, each
+from .._analysis import pieces
 from .limit_sets import LimitSets
 from .local import Linearisation
-from .logic import NONNEGATIVE, each
 from .prover import Prover
 from .spectra import metzler_signs
 from .theorem import Quantity, Step

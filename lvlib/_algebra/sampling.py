@@ -9,9 +9,7 @@ import flint
 import numpy as np
 import sympy
 
-from ..._model import step
-from ..polynomials import coefficients
-from ..roots import Root
+from .._model import step
 from .balls import Values, evaluator
 from .logic import (
     ABOVE_ZERO,
@@ -28,6 +26,8 @@ from .logic import (
     nodes,
     symbols,
 )
+from .polynomials import coefficients
+from .roots import Root
 from .translate import lowest_terms, rational
 
 DRAWS = 6000

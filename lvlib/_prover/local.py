@@ -7,11 +7,7 @@ from typing import Any
 
 import sympy
 
-from ..._model import R0, derivative
-from ..equilibrium import as_point
-from ..linear import defect_tests
-from .balls import Values, is_true
-from .logic import (
+from .._algebra import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -21,26 +17,31 @@ from .logic import (
     TRUE,
     ZERO,
     Formula,
+    Values,
     both,
     defined,
     each,
     either,
     expressions,
     has_sign,
+    is_evident,
+    is_true,
     leaves,
     members,
     negation,
     nodes,
+    pieces,
     put,
     smooth,
     some,
     symbols,
 )
+from .._analysis import as_point, defect_tests
+from .._model import R0, derivative
 from .prover import Property, Prover
 from .setting import Setting
 from .spectra import Block, Test, blocks, exactly, leading_minors, metzler_signs
 from .theorem import Quantity, Step
-from .translate import is_evident, pieces
 
 MOST_DEGREE = 5  # of the first term of a rate that is not zero
 

@@ -5,26 +5,29 @@ from typing import Any
 
 import sympy
 
-from .logic import (
+from .._algebra import (
     FROM_ZERO,
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
     NONZERO,
     POSITIVE,
+    Change,
     Formula,
+    Move,
     Range,
     Sign,
+    Translation,
     has_sign,
+    is_evident,
     is_nowhere_real,
     leaves,
+    lowest_terms,
     members,
     rewrite,
+    used,
 )
-from .reduction import Change, Move
-from .signs import used
 from .theorem import Quantity, Step
-from .translate import Translation, is_evident, lowest_terms
 
 MOST_TERMS = 200  # of a formula that is written out
 MOST_MOVES = 40

@@ -9,9 +9,7 @@ from typing import Any
 
 import sympy
 
-from ..._model import derivative
-from ..elimination import Point
-from .logic import (
+from .._algebra import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -19,21 +17,23 @@ from .logic import (
     POSITIVE,
     ZERO,
     Formula,
+    Point,
     both,
     defined,
     each,
     either,
     has_sign,
     implies,
+    lowest_terms,
     nodes,
     put,
     smooth,
 )
+from .._model import derivative
 from .prover import Prover
 from .setting import Setting
 from .spectra import leading_minors
 from .theorem import Quantity, Step
-from .translate import lowest_terms
 
 States = list[sympy.Symbol]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy
 
-from ..._model import step
+from .._model import step
 
 Signs = frozenset[int]
 

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..._model import Condition, Model
-from .balls import Values
-from .logic import Ranges
+from .._algebra import Ranges, Values
+from .._model import Condition, Model
 
 
 @dataclass(frozen=True)

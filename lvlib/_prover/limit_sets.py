@@ -16,10 +16,7 @@ from itertools import product
 
 import sympy
 
-from ..._model import derivative
-from ..flows import pieces
-from .candidates import left_vectors
-from .logic import (
+from .._algebra import (
     ANY,
     NEGATIVE,
     NONNEGATIVE,
@@ -35,17 +32,20 @@ from .logic import (
     has_sign,
     implies,
     is_nowhere_real,
+    lowest_terms,
     negation,
     put,
     smooth,
     some,
 )
+from .._analysis import pieces
+from .._model import derivative
+from .candidates import left_vectors
 from .lyapunov import States, stays_zero
 from .prover import Prover
 from .setting import Setting
 from .spectra import metzler_signs
 from .theorem import Quantity, Step
-from .translate import lowest_terms
 
 SHARE = 0.1  # of the time left, for one of many tries
 ABOVE, BELOW = 1, -1

@@ -7,17 +7,7 @@ from typing import Any
 
 import sympy
 
-from ...errors import AlgebraError
-from ..elimination import Point
-from ..equilibrium import as_point
-from ..roots import Root
-from .balls import Values, is_true
-from .candidates import candidates, written_out
-from .comparison import by_comparison
-from .enclosure import Box, enclose, guesses, is_attracting, middle
-from .limit_sets import LimitSets
-from .local import Linearisation
-from .logic import (
+from .._algebra import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -25,15 +15,26 @@ from .logic import (
     NONZERO,
     POSITIVE,
     Formula,
+    Point,
+    Root,
+    Values,
     both,
     continuous,
     defined,
     each,
     has_sign,
     is_nowhere_real,
+    is_true,
     smooth,
     some,
 )
+from .._analysis import as_point
+from ..errors import AlgebraError
+from .candidates import candidates, written_out
+from .comparison import by_comparison
+from .enclosure import Box, enclose, guesses, is_attracting, middle
+from .limit_sets import LimitSets
+from .local import Linearisation
 from .lyapunov import by_function
 from .prover import FEW_STATES, Property, Prover
 from .setting import Setting, all_met

@@ -8,15 +8,7 @@ from typing import Any
 
 import sympy
 
-from ..._model import R0, Condition, Model, derivative
-from ...errors import AlgebraError, EntryError
-from ..elimination import Point
-from ..equilibrium import Equilibrium, equilibria
-from ..identity import sample
-from ..reproduction import next_generation, spectral_radius
-from ..values import exact_params, substitute
-from .balls import Values, is_true
-from .logic import (
+from .._algebra import (
     FROM_ZERO,
     NEGATIVE,
     NONNEGATIVE,
@@ -25,18 +17,27 @@ from .logic import (
     POSITIVE,
     ZERO,
     Formula,
+    Point,
     Ranges,
     Signs,
+    Values,
     both,
     defined,
     each,
+    exact_params,
     has_sign,
+    is_evident,
     is_nowhere_real,
+    is_true,
+    lowest_terms,
     put,
+    sample,
+    substitute,
 )
-from .nagumo import VectorField
+from .._analysis import Equilibrium, VectorField, equilibria, next_generation, spectral_radius
+from .._model import R0, Condition, Model, derivative
+from ..errors import AlgebraError, EntryError
 from .theorem import Theorem
-from .translate import is_evident, lowest_terms
 
 RELATIONS = {"<": NEGATIVE, "<=": NONPOSITIVE, ">": POSITIVE, ">=": NONNEGATIVE}
 RELATIONS |= {"==": ZERO, "!=": NONZERO}

@@ -31,7 +31,7 @@ from .logic import (
     rewrite,
 )
 from .real_arithmetic import Answer, Solution, solve
-from .signs import Polynomial, Variables, among, at_fraction, coefficients, times, used
+from .signs import Polynomial, Variables, among, at_fraction, by_powers, times, used
 
 MOST_TERMS = 300  # of a condition that is solved for a variable
 
@@ -50,7 +50,7 @@ class Change:
         below = after.cases(self.bottom)
 
         def change(leaf: Sign) -> Formula:
-            parts = coefficients(leaf.of.polynomial, self.index)
+            parts = by_powers(leaf.of.polynomial, self.index)
             if len(parts) == 1:
                 return leaf
             cases = after.cases(at_fraction(parts, self.top, self.bottom))
@@ -175,7 +175,7 @@ def _linear(fact: Sign, variables: Variables) -> Iterator[tuple[int, Polynomial,
     polynomial = fact.of.polynomial * (1 if fact.signs <= NONNEGATIVE else -1)
     for index, degree in enumerate(polynomial.degrees()):
         if degree == 1 and index not in variables.constants and len(polynomial) <= MOST_TERMS:
-            rest, slope = coefficients(polynomial, index)
+            rest, slope = by_powers(polynomial, index)
             yield index, slope, rest
 
 

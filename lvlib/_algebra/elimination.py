@@ -14,10 +14,11 @@ import sympy
 from ..errors import AlgebraError
 from . import polynomials
 from .identity import in_general_position, is_generally_zero, sample
+from .logic import SWITCHES
 from .polynomials import Unknowns
 from .precise import VANISHING
 from .roots import roots, tidy
-from .switches import SWITCHES, Conditions, branches, satisfying
+from .switches import Conditions, branches, satisfying
 from .values import approximate, substitute
 
 Point = dict[sympy.Symbol, sympy.Expr]  # an unknown that ranges freely stands for itself

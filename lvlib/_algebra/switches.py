@@ -6,12 +6,11 @@ from typing import Any
 
 import sympy
 
-from .._model import step
 from ..errors import AlgebraError
+from .logic import SWITCHES
 from .rational import factored
 from .values import substitute
 
-SWITCHES = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign, step)
 MOST_CASES = 256
 EFFORT = 5_000_000  # Z3's own count of work, which unlike its time is the same in every run
 

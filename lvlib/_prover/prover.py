@@ -6,14 +6,25 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from .balls import Values, is_true
-from .logic import TRUE, Formula, Ranges, both, negation
-from .real_arithmetic import Answer, Solution
-from .reduction import Move, Reduction
-from .sampling import Space
+from .._algebra import (
+    TRUE,
+    Answer,
+    Formula,
+    Move,
+    Ranges,
+    Reduction,
+    Solution,
+    Space,
+    Translation,
+    Values,
+    both,
+    is_true,
+    negation,
+    rational,
+    translated,
+)
 from .setting import Setting
 from .theorem import Quantity, Step
-from .translate import Translation, rational, translated
 from .working import Working
 
 FEW_STATES = 4  # with more, formulas for the equilibria can take long
