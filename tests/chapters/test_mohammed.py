@@ -97,3 +97,18 @@ def test_a_longer_unit_of_time_changes_only_the_clock(order):
     t = np.linspace(1, 500, 20)
     fast = lvlib.solve(monthly, [50, 1], (0, 500), order=order)(t / 30 ** (1 / order))
     assert fast == pytest.approx(lvlib.solve(MODEL, [50, 1], (0, 500), order=order)(t), rel=1e-5)
+
+
+def test_with_memory_the_bowl_can_rise_but_stays_under_its_start():
+    t = np.linspace(0, 1300, 1301)
+    y = lvlib.solve(MODEL, START1, (0, 1300), order=0.9)(t).T
+    height = (y - REST * np.log(y)) @ [E + D - C, D - C]
+    assert height[1255] > height[1235]
+    assert height.argmax() == 0
+
+
+def test_from_a_tiny_number_of_infected_some_overshoot_remains():
+    def top(order):
+        return lvlib.solve(MODEL, [10, 1e-6], (0, 1e9 ** (1 / order)), order=order)["y2"].max()
+
+    assert 1.05 * REST[1] < top(0.9) < top(1) / 2
