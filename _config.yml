@@ -21,7 +21,7 @@ lvlib:
     mohammed:
       title: An analytical study of the dynamic behavior of Lotka-Volterra based models of COVID-19
       authors: W. W. Mohammed, E. S. Aly, A. E. Matouk, S. Albosaily and E. M. Elabbasy (2021)
-      finding: The stability results hold, and boundedness needs conditions. Memory flattens the paper's outbreak, and ours that start well below the epidemic threshold. It does little above it, and settles more slowly in the end.
+      finding: The stability results hold, and boundedness needs conditions. Memory flattens the paper's outbreak, and ours that start well below the epidemic threshold. It does far less for ours that start well above it, and settles more slowly in the end.
     konpola:
       title: Evolution of COVID-19 disease using a one prey-two predator model
       authors: A. A. Konpola, C. S. Gunasekara, I. G. K. Udagedara and A. N. Sudu Ambegedara (2021)
