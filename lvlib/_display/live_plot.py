@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.ticker import NullLocator
 
+from .._base import num
 from .diagrams import drawing_times
 from .figure_class import COLOURS, INK, BookFigure
 
@@ -24,7 +25,7 @@ class LivePlot:
 
     def __init__(self, states: Sequence[str]) -> None:
         self._states, self._figure = states, BookFigure(figsize=_INCHES)
-        margins = {"left": 0.11, "right": 0.96, "bottom": 0.15, "top": 0.84, "wspace": 0.36}
+        margins = {"left": 0.12, "right": 0.96, "bottom": 0.15, "top": 0.84, "wspace": 0.4}
         self._series, self._plane = self._figure.subplots(1, 2, gridspec_kw=margins)
         self._curves = [
             self._series.plot([], [], ls=("-", "--", ":")[i // len(COLOURS) % 3], label=state)[0]
@@ -76,7 +77,9 @@ class LivePlot:
             rescale(**scale)
         for axis in (self._series.yaxis, self._plane.xaxis, self._plane.yaxis):
             axis.set_minor_locator(NullLocator())
-            axis.get_major_locator().set_params(**{"numticks": 5} if log else {"nbins": 5})
+            axis.get_major_locator().set_params(**{"numticks": 5} if log else {"nbins": 4})
+            if not log:  # a common factor at the end of the axis would lie under the legend
+                axis.set_major_formatter(lambda value, _: num(value, 6))
         for ax in (self._series, self._plane):
             ax.relim()
             ax.autoscale()
