@@ -2,9 +2,9 @@
 lvlib:
   repository: ""  # owner/name on GitHub; if empty, GITHUB_REPOSITORY or the git remote
   branch: main
-  slowest_first: [forecast, konpola, elsayed, mohammed, fitting, ayadi]
+  slowest_first: [forecast, fitting, konpola, elsayed, mohammed, ayadi]
   readme_picture: docs/verdicts.svg  # the front page's picture, copied there by --accept
-  front_finding: In our backtest on real counts, every paper's model forecasts worse on average than a simple damped trend.
+  front_finding: In our backtest on real counts, no paper's model forecasts better than a damped trend of the last week, and nor does textbook SIR. [Most of its lead](chapters/forecast.md#why-the-trend-wins) comes from the damping and the short window.
   front_actions:
     - [chapters/primer, Read, "Start with the primer, which needs only calculus, or go straight to a paper below."]
     - [docs/building, Run, "The chapters are notebooks. Download one, or rebuild the whole book with one command."]
