@@ -23,12 +23,12 @@ def _verdict_html(claim: Claim) -> str:
 def claim_html(claim: Claim) -> str:
     """The claim's box, whose anchor is its id."""
     source = "The paper says" if claim.stated else "Our inference, not the paper's statement"
-    where = claim.where and f"({claim.where})"
+    source += claim.where and f" ({claim.where})"
     if _is_plain(claim):
         return (
             f'<div class="lv-claim lv-brief lv-holds" id="{claim.id}"><p>{badge_html("holds")} '
-            f'{inline_html(claim.statement)} <span class="lv-where">{inline_html(where)}'
-            f'</span></p><a class="lv-id" href="#{claim.id}">{claim.id}</a>'
+            f'<span class="lv-where">{inline_html(source)}:</span> {inline_html(claim.statement)}'
+            f'</p><a class="lv-id" href="#{claim.id}">{claim.id}</a>'
             f"{_evidence_html(claim)}</div>"
         )
     survivors = "; ".join(text.rstrip(".") for text in claim.survivors)
@@ -41,7 +41,7 @@ def claim_html(claim: Claim) -> str:
         f'<div class="lv-claim lv-{claim.verdict}" id="{claim.id}">'
         f'<p class="lv-head">{_verdict_html(claim)} '
         f'<a class="lv-id" href="#{claim.id}">{claim.id}</a></p>'
-        + _labelled(f"{source} {where}".strip(), claim.statement)
+        + _labelled(source, claim.statement)
         + _labelled("Our reading", claim.reading)
         + f'<div class="lv-finding">{block_html(claim.summary)}</div>'
         + _labelled("What survives", survivors and f"{survivors}.")
