@@ -3,10 +3,21 @@
 Analysis, the prover and the notebook helpers all ask it, so they cannot disagree.
 """
 
-from .balls import BITS, Values, evaluator, is_true
+from .decision import Decision, decide, find, satisfying, sign
 from .elimination import Point, contains, free, solutions
-from .identity import Identity, identity, is_generally_zero, is_zero, sample, sign
+from .evaluation import (
+    BITS,
+    Values,
+    approximate,
+    evaluate,
+    in_balls,
+    in_floats,
+    is_rounded,
+    is_true,
+)
+from .identity import Identity, identity, is_zero
 from .logic import (
+    ABOVE_ZERO,
     ANY,
     FALSE,
     FROM_ZERO,
@@ -46,27 +57,16 @@ from .logic import (
     symbols,
 )
 from .polynomials import coefficients, terms
-from .precise import is_rounded
-from .rational import Names, factored, masked
-from .real_arithmetic import Answer, Solution
-from .reduction import Change, Move, Reduction
+from .rational import Names, factored, factorisation, lowest_terms, masked
+from .reduction import Change, Move
 from .roots import Root, roots, tidy
-from .sampling import Space
-from .signs import by_powers, used
-from .switches import branches, satisfying
-from .translate import (
-    Translation,
-    factorisation,
-    is_evident,
-    lowest_terms,
-    pieces,
-    rational,
-    translated,
-)
+from .sampling import draws, is_generally_zero, sample
+from .search_space import Space
+from .signs import used
+from .switches import branches
+from .translate import Translation, is_evident, pieces, translated
 from .values import (
-    approximate,
     at_params,
-    evaluate,
     exact_params,
     numeric_matrix,
     numeric_point,
@@ -76,6 +76,7 @@ from .values import (
 )
 
 __all__ = [
+    "ABOVE_ZERO",
     "ANY",
     "BITS",
     "FALSE",
@@ -89,9 +90,9 @@ __all__ = [
     "SWITCHES",
     "TRUE",
     "ZERO",
-    "Answer",
     "Both",
     "Change",
+    "Decision",
     "Formula",
     "Identity",
     "Matignon",
@@ -100,11 +101,9 @@ __all__ = [
     "Point",
     "Range",
     "Ranges",
-    "Reduction",
     "Root",
     "Sign",
     "Signs",
-    "Solution",
     "Space",
     "Translation",
     "Values",
@@ -112,23 +111,26 @@ __all__ = [
     "at_params",
     "both",
     "branches",
-    "by_powers",
     "coefficients",
     "contains",
     "continuous",
+    "decide",
     "defined",
+    "draws",
     "each",
     "either",
     "evaluate",
-    "evaluator",
     "exact_params",
     "expressions",
     "factored",
     "factorisation",
+    "find",
     "free",
     "has_sign",
     "identity",
     "implies",
+    "in_balls",
+    "in_floats",
     "is_evident",
     "is_generally_zero",
     "is_nowhere_real",
@@ -145,7 +147,6 @@ __all__ = [
     "numeric_point",
     "pieces",
     "put",
-    "rational",
     "resolved",
     "rewrite",
     "roots",

@@ -13,13 +13,14 @@ import sympy
 
 from ..errors import AlgebraError
 from . import polynomials
-from .identity import in_general_position, is_generally_zero, sample
+from .decision import satisfying
+from .evaluation import VANISHING, approximate
 from .logic import SWITCHES
 from .polynomials import Unknowns
-from .precise import VANISHING
 from .roots import roots, tidy
-from .switches import Conditions, branches, satisfying
-from .values import approximate, substitute
+from .sampling import in_general_position, is_generally_zero, sample
+from .switches import Conditions, branches
+from .values import substitute
 
 Point = dict[sympy.Symbol, sympy.Expr]  # an unknown that ranges freely stands for itself
 

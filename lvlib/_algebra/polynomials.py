@@ -9,10 +9,9 @@ from functools import lru_cache, reduce
 
 import sympy
 
-from .identity import in_general_position
-from .precise import VANISHING
+from .evaluation import VANISHING, approximate
 from .rational import factored
-from .values import approximate
+from .sampling import in_general_position
 
 Unknowns = tuple[sympy.Symbol, ...]
 Terms = dict[sympy.Expr, sympy.Expr]  # a coefficient for each product of unknowns

@@ -1,7 +1,8 @@
 """Expressions as quotients of polynomials, for FLINT to multiply out and factor."""
 
+import math
 from collections.abc import Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import flint
@@ -10,14 +11,11 @@ import sympy
 from ..errors import AlgebraError
 
 Names = dict[sympy.Expr, sympy.Symbol]
+Factors = list[tuple[sympy.Expr, int]]  # each with its power
 Quotient = tuple[Any, Any]  # two of FLINT's polynomials
 
 MOST_PRODUCTS = 3_000_000  # of terms in one multiplication, which no alarm can interrupt
 MOST_TERMS = 40_000
-
-
-class _TooLong(ArithmeticError):
-    """Multiplied out, the expression would have too many terms."""
 
 
 def masked(expr: sympy.Expr, names: Names) -> sympy.Expr:
@@ -39,80 +37,111 @@ def masked(expr: sympy.Expr, names: Names) -> sympy.Expr:
     return product
 
 
-class Field:
-    """The rational functions of some symbols."""
+def add(left: Quotient, right: Quotient) -> Quotient:
+    (a, b), (c, d) = left, right
+    common = b.gcd(d)
+    top = _product(a, d / common) + _product(c, b / common)
+    shared = top.gcd(common)
+    return top / shared, _product(b / common, d / shared)
 
-    def __init__(self, symbols: Iterable[sympy.Symbol]) -> None:
+
+def multiply(left: Quotient, right: Quotient) -> Quotient:
+    (a, b), (c, d) = left, right
+    first, second = a.gcd(d), c.gcd(b)
+    return _product(a / first, c / second), _product(b / second, d / first)
+
+
+def raised(base: Quotient, exponent: Any) -> Quotient:
+    if exponent < 0 and base[0].is_zero():
+        raise ZeroDivisionError("a denominator is zero")
+    top, bottom = (reduce(_product, [part] * abs(int(exponent)), part**0) for part in base)
+    return (top, bottom) if exponent >= 0 else (bottom, top)
+
+
+def _product(left: Any, right: Any) -> Any:
+    if len(left) * len(right) > MOST_PRODUCTS or len(product := left * right) > MOST_TERMS:
+        raise OverflowError("multiplied out, the expression would have too many terms")
+    return product
+
+
+class Field:
+    """The rational functions of some symbols, with room for `spare` more.
+
+    Quotients are in lowest terms. An ArithmeticError says that one is too long, or divides by zero.
+    """
+
+    def __init__(self, symbols: Iterable[sympy.Expr], spare: int = 0) -> None:
         self.symbols = list(symbols)
-        self.context = flint.fmpq_mpoly_ctx.get(("x", len(self.symbols) or 1), "lex")
+        self.context = flint.fmpq_mpoly_ctx.get(("v", len(self.symbols) + spare or 1), "lex")
         self.one = self.context.constant(1)
         pairs = zip(self.symbols, self.context.gens(), strict=False)
         self._known: dict[sympy.Expr, Quotient] = {symbol: (x, self.one) for symbol, x in pairs}
 
     def quotient(self, expr: sympy.Expr) -> Quotient:
-        """In lowest terms."""
         if expr not in self._known:
             if expr.is_Rational:
-                found = self.one * flint.fmpq(expr.p, expr.q), self.one
-            elif expr.is_Pow:
-                found = self.power(self.quotient(expr.base), int(expr.exp))
-            elif expr.is_Atom and expr.is_number and not expr.is_finite:
-                raise AlgebraError("the expression is not defined")
+                found = self.one * flint.fmpq(int(expr.p), int(expr.q)), self.one
+            elif expr.is_Add or expr.is_Mul:
+                found = reduce(add if expr.is_Add else multiply, map(self.quotient, expr.args))
             else:
-                found = reduce(
-                    self.add if expr.is_Add else self.times, map(self.quotient, expr.args)
-                )
+                found = self._other(expr)
             self._known[expr] = found
         return self._known[expr]
 
-    def add(self, left: Quotient, right: Quotient) -> Quotient:
-        (a, b), (c, d) = left, right
-        common = b.gcd(d)
-        top = _product(a, d / common) + _product(c, b / common)
-        shared = top.gcd(common)
-        return top / shared, _product(b / common, d / shared)
+    def _other(self, expr: sympy.Expr) -> Quotient:
+        if not expr.is_Pow:
+            raise AlgebraError("the expression is not defined")
+        return raised(self.quotient(expr.base), expr.exp)
 
-    def times(self, left: Quotient, right: Quotient) -> Quotient:
-        (a, b), (c, d) = left, right
-        first, second = a.gcd(d), c.gcd(b)
-        return _product(a / first, c / second), _product(b / second, d / first)
+    def factors(self, polynomial: Any, names: Any = None) -> Factors:
+        """A number and the irreducible factors. `names` gives some variables other symbols."""
+        symbols = [(names or {}).get(i, x) for i, x in enumerate(self.symbols)]
 
-    def power(self, base: Quotient, exponent: int) -> Quotient:
-        if exponent < 0 and base[0].is_zero():
-            raise ZeroDivisionError("a denominator is zero")
-        top, bottom = (reduce(_product, [part] * abs(exponent), self.one) for part in base)
-        return (top, bottom) if exponent >= 0 else (bottom, top)
+        def term(powers: tuple[int, ...], number: flint.fmpq) -> sympy.Expr:
+            parts = (x ** int(n) for x, n in zip(symbols, powers, strict=False) if n)
+            return sympy.Mul(sympy.Rational(int(number.p), int(number.q)), *parts)
 
-    def factors(self, polynomial: Any) -> list[tuple[sympy.Expr, int]]:
-        """A number and the irreducible factors, each with its power."""
         number, factors = polynomial.factor()
-        return [(self.expression(f), int(times)) for f, times in [(self.one * number, 1), *factors]]
-
-    def expression(self, polynomial: Any) -> sympy.Expr:
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    sympy.Rational(int(number.p), int(number.q)),
-                    *(x ** int(n) for x, n in zip(self.symbols, powers, strict=False) if n),
-                )
-                for powers, number in polynomial.terms()
-            )
-        )
+        found = [(self.one * number, 1), *factors]
+        return [(sympy.Add(*(term(*each) for each in f.terms())), int(k)) for f, k in found]
 
 
-def _product(left: Any, right: Any) -> Any:
-    if len(left) * len(right) > MOST_PRODUCTS or len(product := left * right) > MOST_TERMS:
-        raise _TooLong
-    return product
+def factorisation(expr: sympy.Expr, most: float = math.inf) -> Factors:
+    """The factors of `expr` in lowest terms, with negative powers for those below the line.
+
+    It is its own only factor if they would have more than `most` terms, or far too many.
+    """
+    names: Names = {}
+    fraction = masked(expr, names)
+    field = Field([*_in_order(frozenset(expr.free_symbols)), *names.values()])
+    meanings = {field.symbols.index(name): part for part, name in names.items()}
+    try:
+        top, bottom = field.quotient(fraction)
+    except ArithmeticError:
+        return [(expr, 1)]
+    if most < math.inf and sum(len(f) for p in (top, bottom) for f, _ in p.factor()[1]) > most:
+        return [(expr, 1)]
+    return field.factors(top, meanings) + [(f, -k) for f, k in field.factors(bottom, meanings)]
+
+
+@lru_cache(maxsize=1000)
+def _in_order(symbols: frozenset[sympy.Symbol]) -> tuple[sympy.Symbol, ...]:
+    """SymPy's own, so that each factor has the sign that SymPy would give it."""
+    return sympy.Poly(sympy.Add(*symbols)).gens if symbols else ()
+
+
+def lowest_terms(expr: sympy.Expr, most: float = math.inf) -> sympy.Expr:
+    """The product of its `factorisation`."""
+    return sympy.Mul(*(factor**power for factor, power in factorisation(expr, most)))
 
 
 def factored(expr: sympy.Expr) -> sympy.Expr:
-    """As `sympy.factor`, but quick in many symbols. What is too long to multiply out is kept."""
+    """As `sympy.factor`, but quick in many symbols. Each sum in a product is factored alone."""
     powers = []
     for part in sympy.Mul.make_args(expr):
         base, exponent = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
-        for factor in sympy.Mul.make_args(_factored_sum(base) if base.is_Add else base):
-            powers.append(factor**exponent)
+        factors = factorisation(base) if base.is_Add else [(base, 1)]
+        powers += [(factor**power) ** exponent for factor, power in factors]
     return _product_of(powers)
 
 
@@ -121,20 +150,6 @@ def _product_of(powers: list[sympy.Expr]) -> sympy.Expr:
     number = sympy.Mul(*(power for power in powers if power.is_Rational))
     rest = sympy.Mul(*(power for power in powers if not power.is_Rational))
     return sympy.Mul(number, rest, evaluate=not rest.is_Add or abs(number) == 1)
-
-
-def _factored_sum(expr: sympy.Expr) -> sympy.Expr:
-    names: Names = {}
-    fraction = masked(expr, names)
-    meanings = {name: part for part, name in names.items()}
-    symbols = sympy.Poly(sum(expr.free_symbols)).gens if expr.free_symbols else ()
-    field = Field([*symbols, *meanings])
-    try:
-        top, bottom = field.quotient(fraction)
-    except (_TooLong, ZeroDivisionError):
-        return expr
-    powers = [*field.factors(top), *((base, -times) for base, times in field.factors(bottom))]
-    return sympy.Mul(*(b.xreplace(meanings) ** times for b, times in powers), evaluate=False)
 
 
 def cancels(expr: sympy.Expr) -> bool:
@@ -161,7 +176,7 @@ def cancels(expr: sympy.Expr) -> bool:
             else:
                 seen.append((name, *key))
         return _reduces_to_zero(field, field.quotient(fraction.xreplace(same))[0], seen)
-    except (_TooLong, ZeroDivisionError):
+    except ArithmeticError:
         return False
 
 
@@ -178,8 +193,6 @@ def _reduces_to_zero(
     sums: dict[int, Quotient] = {}
     for power, terms in by_power.items():
         whole, left = divmod(power, degree)
-        part = field.times(
-            (field.context.from_dict(terms), field.one), field.power(radicand, whole)
-        )
-        sums[left] = field.add(sums[left], part) if left in sums else part
+        part = multiply((field.context.from_dict(terms), field.one), raised(radicand, whole))
+        sums[left] = add(sums[left], part) if left in sums else part
     return all(_reduces_to_zero(field, top, inner) for top, _ in sums.values())

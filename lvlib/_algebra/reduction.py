@@ -30,8 +30,8 @@ from .logic import (
     negation,
     rewrite,
 )
-from .real_arithmetic import Answer, Solution, solve
 from .signs import Polynomial, Variables, among, at_fraction, by_powers, times, used
+from .smt import Answer, Solution, solve
 
 MOST_TERMS = 300  # of a condition that is solved for a variable
 

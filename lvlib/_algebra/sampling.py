@@ -1,280 +1,77 @@
-"""Looking for values at which a formula is true, and making them round."""
+"""Seeded values for symbols: one set in general position, or many over a wide range."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import reduce
+import random
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import flint
 import numpy as np
 import sympy
 
-from .._model import step
-from .balls import Values, evaluator
-from .logic import (
-    ABOVE_ZERO,
-    ZERO,
-    Both,
-    Either,
-    Formula,
-    Range,
-    Ranges,
-    Sign,
-    both,
-    members,
-    negation,
-    nodes,
-    symbols,
-)
-from .polynomials import coefficients
-from .roots import Root
-from .translate import lowest_terms, rational
+from .evaluation import VANISHING, approximate
+from .logic import SWITCHES, Range, Ranges
+from .values import substitute
 
-DRAWS = 6000
-BISECTIONS = 24
 DECADES = 3.0  # the standard deviation of the widest draws
-_NUMPY = {sympy.exp: np.exp, sympy.log: np.log, sympy.sin: np.sin, sympy.cos: np.cos}
-_NUMPY |= {sympy.tanh: np.tanh, sympy.Abs: np.abs, sympy.sign: np.sign}
 
 
-class Space:
-    """The values of a formula's symbols. One is solved for in each equation that it asks for.
+def sample(symbols: Iterable[sympy.Symbol], seed: int = 0) -> dict[sympy.Symbol, sympy.Expr]:
+    """Positive fractions in general position. A name and a seed always give the same one."""
+    draws = {symbol: random.Random(f"{symbol.name} {seed}") for symbol in symbols}
+    return {
+        symbol: sympy.Rational(draw.randint(10**4, 10**5), draw.randint(10**4, 10**5))
+        for symbol, draw in draws.items()
+    }
 
-    `home` has the values to stay near, which are the file's. Its symbols count as the formula's.
+
+def in_general_position(expr: sympy.Expr) -> sympy.Expr:
+    """With a `sample` for its symbols, where each switch counts as one more symbol.
+
+    So max(T - 15, 0) is not taken for zero because the T that was drawn is small.
     """
-
-    def __init__(self, formula: Formula, ranges: Ranges, home: Values) -> None:
-        names = dict.fromkeys([*home, *symbols(formula)])
-        self.ranges = {x: ranges.get(x, ABOVE_ZERO) for x in names}
-        self.home = {x: _inside(home.get(x, sympy.S.One), self.ranges[x]) for x in names}
-        self.solved: dict[sympy.Symbol, sympy.Expr] = {}
-        equations = [p for p in members(formula) if isinstance(p, Sign) and p.signs == ZERO]
-        shortest_first = sorted((p.of for p in equations), key=lambda expr: len(nodes([expr])))
-        outcomes = [self._solve(expr, bool(equations[1:])) for expr in shortest_first]
-        self.is_solved = all(outcomes)  # or no draw can meet the formula
-        self.formula = formula
-        self.inequalities = both(*(part for part in members(formula) if part not in equations))
-
-    def _solve(self, expr: sympy.Expr, is_one_of_many: bool) -> bool:
-        """For the last symbol in which it is linear; or for the one that most often is in range.
-
-        Earlier solutions are put in first only if they hold all those symbols, as that is slow.
-        """
-        earlier = [value for x, value in self.solved.items() if expr.has(x)]
-        taken = {*self.solved, *(node for node in nodes(earlier) if node.is_Symbol)}
-        options = [found for found in self._solutions(expr) if taken.isdisjoint(found)]
-        if not options and earlier:
-            options = self._solutions(expr := expr.xreplace(self.solved))
-        if not options:
-            return lowest_terms(expr) == 0
-        options = [{x: v.xreplace(self.solved) for x, v in found.items()} for found in options]
-        value = max(options, key=self._share_in_range) if is_one_of_many else options[0]
-        self.solved = {y: old.xreplace(value) for y, old in self.solved.items()} | value
-        return True
-
-    def _solutions(self, expr: sympy.Expr) -> list[dict[sympy.Symbol, sympy.Expr]]:
-        top = sympy.numer(lowest_terms(expr))
-        parts = {x: coefficients(top, x) for x in reversed(self.ranges) if top.has(x)}
-        return [{x: -part[1] / part[0]} for x, part in parts.items() if len(part) == 2]
-
-    def _share_in_range(self, solution: Mapping[sympy.Symbol, sympy.Expr]) -> float:
-        ((x, expr),) = solution.items()
-        with np.errstate(all="ignore"):
-            values = _evaluator(self._draws(np.random.default_rng(0)))(expr)[0]
-        return float(
-            np.mean((values > float(self.ranges[x].low)) & (values <= float(self.ranges[x].high)))
-        )
-
-    def _draws(self, draw: np.random.Generator) -> dict[sympy.Symbol, Any]:
-        return {x: _draw(draw, float(self.home[x]), self.ranges[x]) for x in self.ranges}
-
-    def is_generic(self) -> bool:
-        """Whether the formula seems true at some draws, and false at none that are near `home`."""
-        with np.errstate(all="ignore"):
-            value = _evaluator(self._draws(np.random.default_rng(0)))
-            true, false = (_seems_true(f, value) for f in (self.formula, negation(self.formula)))
-        return bool(true.any() and false[1 : DRAWS // 4].sum() == 0)
-
-    def search(self, edge: Formula | None = None) -> tuple[int, Iterator[Values]]:
-        """Of seeded values at which the formula seems true: how many, and a few, nearest first.
-
-        With `edge`, they are drawn just inside its boundary, where a wrong threshold shows.
-        """
-        draw = np.random.default_rng(0)
-        columns = self._draws(draw)
-        kept = draw.random((len(columns), DRAWS)) < np.linspace(1.5, -0.5, DRAWS).clip(0, 0.7)
-        for x, same in zip(columns, kept, strict=True):
-            columns[x][same] = float(self.home[x])
-        with np.errstate(all="ignore"):
-            columns = _towards_edge(edge, columns, draw) if edge else columns
-            value = _evaluator(dict(columns))
-            columns |= {x: value(expr)[0] + np.zeros(DRAWS) for x, expr in self.solved.items()}
-            true = _seems_true(self.formula, _evaluator(columns))
-            for x in self.solved:
-                true &= (columns[x] >= float(self.ranges[x].low)) & np.isfinite(columns[x])
-                true &= columns[x] <= float(self.ranges[x].high)
-        rows = np.flatnonzero(true[: DRAWS if columns else 1])
-        rows = rows[np.argsort(-kept.sum(axis=0)[rows] - len(kept) * (rows == 0), kind="stable")]
-        spaced = (rows[k] for k in (0, 1, 10, 100, 300, 1000, 3000) if k < len(rows))
-        distinct = np.unique(np.array([c[rows] for c in columns.values()] or [rows]), axis=1)
-        return distinct.shape[1], (
-            {x: sympy.Rational(f"{c[row]:.12g}") for x, c in columns.items()}
-            if row or edge
-            else self.home
-            for row in spaced
-        )
-
-    def complete(self, values: Values) -> Values | None:
-        """With a value for every symbol, and the equations solved; None if out of range.
-
-        A solution that is no fraction is rounded, and then meets its equation only nearly.
-        """
-        found = {x: values.get(x, self.home[x]) for x in self.ranges}
-        value = evaluator(dict(found))
-        try:
-            found |= {x: _fraction(value(expr)) for x, expr in self.solved.items()}
-        except ArithmeticError:
-            return None
-        return found if all(found[x] in self.ranges[x] for x in found) else None
-
-    def rounded(
-        self,
-        values: Values,
-        accept: Callable[[Values], bool],
-        only: Collection[sympy.Symbol] | None = None,
-    ) -> Values:
-        """Accepted values with as many of the file's, and else as few digits, as comes easily."""
-        free = [x for x in self.ranges if x not in self.solved and (only is None or x in only)]
-        for digits in (None, 1, None, 2, 3, 1, None, 4, 6, 9):
-            for x in free:
-                for short in _roundings(values[x], digits) if digits else self._familiar(x):
-                    if values[x] in (short, self.home[x]):
-                        break
-                    trial = self.complete({**values, x: short})
-                    if trial and accept(trial := {**values, **trial}):
-                        values = trial
-                        break
-        return values
-
-    def _familiar(self, x: sympy.Symbol) -> list[sympy.Rational]:
-        """The file's value, and then round ones near it."""
-        near = _roundings(self.home[x] or sympy.S.One, 1)[0]
-        return [
-            self.home[x],
-            *(near * by**way for by in map(sympy.Integer, (2, 10)) for way in (1, -1)),
-        ]
+    switches = [part for part in expr.atoms(*SWITCHES) if part.free_symbols]
+    expr = expr.xreplace({part: sympy.Symbol(str(part)) for part in switches})
+    return substitute(expr, sample(expr.free_symbols))
 
 
-def _fraction(number: Any) -> sympy.Rational:
-    if isinstance(number, flint.fmpq):
-        return rational(number)
-    if not math.isfinite(number):
-        raise ArithmeticError("it has no value")
-    return sympy.Rational(f"{float(number):.12g}")
+def is_generally_zero(expr: sympy.Expr) -> bool:
+    """Whether it is zero `in_general_position`."""
+    return abs(approximate(in_general_position(expr))) < VANISHING
 
 
-def _roundings(value: sympy.Rational, digits: int) -> list[sympy.Rational]:
-    """Up and down, the nearer first."""
-    place = sympy.Integer(10) ** (math.floor(math.log10(abs(value) or 1)) - digits + 1)
-    ends = {sympy.floor(value / place) * place, sympy.ceiling(value / place) * place}
-    return sorted(ends, key=lambda end: (abs(end - value), end))
+def draws(ranges: Mapping[Any, Range], nominal: Mapping[Any, Any], count: int) -> dict[Any, Any]:
+    """An array for each key, from its nominal value, or 1, ever further outwards.
+
+    Every other draw of the later half is about 1 instead, as in a scaled model.
+    """
+    draw, columns = np.random.default_rng(0), {}
+    for x, within in ranges.items():
+        low, high, first = float(within.low), float(within.high), float(nominal.get(x, 1))
+        spread = 10 ** (draw.normal(size=count) * np.linspace(0, DECADES, count))
+        centre = np.full(count, abs(first) or 1.0)
+        centre[count // 2 :: 2] = 1
+        if math.isfinite(high - low):
+            values = low + (high - low) / (1 + spread ** draw.uniform(0.2, 1, count))
+            values[::2] = draw.uniform(low, high, count)[::2]
+        elif math.isfinite(low) or math.isfinite(high):
+            values = low + centre * spread if math.isfinite(low) else high - centre * spread
+        else:
+            values = centre * spread * draw.choice((-1, 1), count)
+        values[0], columns[x] = first, values
+    return columns
 
 
-def _inside(value: sympy.Rational, within: Range) -> sympy.Rational:
-    middle = (within.low + within.high) / 2
-    choices = (value, sympy.S.One, middle, within.low + 1, within.high - 1)
-    return next(x for x in choices if math.isfinite(x) and x in within)
+def points(ranges: Ranges, near: Mapping[str, float], count: int) -> Iterator[dict[Any, Any]]:
+    """The same draws as fractions, with near and far ones mixed, and without the nominal values."""
+    columns = draws(ranges, {x: near.get(x.name, 1) for x in ranges}, count + 1)
+    for row in 1 + np.random.default_rng(0).permutation(count if ranges else 1):
+        yield {x: sympy.Rational(column[row]) for x, column in columns.items()}
 
 
-def _draw(draw: np.random.Generator, home: float, within: Range) -> Any:
-    """From `home` itself outwards. Every other draw of the later half is about 1 instead."""
-    low, high = float(within.low), float(within.high)
-    spread = 10 ** (draw.normal(size=DRAWS) * np.linspace(0, DECADES, DRAWS))
-    centre = np.full(DRAWS, abs(home) or 1.0)
-    centre[DRAWS // 2 :: 2] = 1
-    if math.isfinite(high - low):
-        values = low + (high - low) / (1 + spread ** draw.uniform(0.2, 1, DRAWS))
-        values[::2] = draw.uniform(low, high, DRAWS)[::2]
-    elif math.isfinite(low) or math.isfinite(high):
-        values = low + centre * spread if math.isfinite(low) else high - centre * spread
-    else:
-        values = centre * spread * draw.choice((-1, 1), DRAWS)
-    values[0] = home
-    return values
-
-
-def _towards_edge(formula: Formula, columns: Any, draw: np.random.Generator) -> Any:
-    """By bisection, for more or fewer steps, between a draw that meets it and one that does not."""
-    met = _seems_true(formula, _evaluator(columns))
-    if met.all() or not met.any():
-        return columns
-    rows = (draw.choice(np.flatnonzero(side), DRAWS) for side in (met, ~met))
-    inner, outer = ({x: column[chosen] for x, column in columns.items()} for chosen in rows)
-    for done in range(BISECTIONS):
-        pairs = ((x, inner[x], outer[x]) for x in columns)
-        middle = {x: np.where((a > 0) & (b > 0), np.sqrt(a * b), (a + b) / 2) for x, a, b in pairs}
-        met = _seems_true(formula, _evaluator(middle))
-        moves = met & (np.arange(DRAWS) >= done * DRAWS / BISECTIONS)
-        inner = {x: np.where(moves, middle[x], inner[x]) for x in columns}
-        outer = {x: np.where(met, outer[x], middle[x]) for x in columns}
-    return inner
-
-
-def _evaluator(columns: Mapping[sympy.Symbol, Any]) -> Callable[[sympy.Expr], tuple[Any, Any]]:
-    """A function that gives an expression's values, and the sizes of what cancels in them."""
-    known = {x: (column, np.abs(column)) for x, column in columns.items()}
-
-    def value(expr: sympy.Expr) -> tuple[Any, Any]:
-        if expr not in known:
-            parts = [value(part) for part in expr.args]
-            args, sizes = [part[0] for part in parts], [part[1] for part in parts]
-            if expr.is_Add or expr.is_Mul:
-                join = np.add if expr.is_Add else np.multiply
-                known[expr] = reduce(join, args), reduce(join, sizes)
-            else:
-                result = _apply(expr, args)
-                known[expr] = result, np.abs(result)
-        return known[expr]
-
-    return value
-
-
-def _apply(expr: sympy.Expr, args: list[Any]) -> Any:
-    if expr.is_Pow:
-        return np.power(*args)
-    if expr.func in (sympy.Min, sympy.Max):
-        return reduce(np.minimum if expr.func is sympy.Min else np.maximum, args)
-    if expr.func is sympy.Heaviside:
-        return np.heaviside(*args)
-    if expr.func is step:
-        return np.heaviside(args[0], 1)
-    if expr.func in _NUMPY:
-        return _NUMPY[expr.func](*args)
-    if isinstance(expr, Root) and expr.args[0] == 0:  # the largest real root
-        roots = _roots([c / args[1] for c in args[2:]])
-        return np.where(roots.imag == 0, roots.real, -np.inf).max(axis=1)
-    return np.float64(expr if expr.is_Atom and expr.is_real else np.nan)
-
-
-def _roots(monic: list[Any]) -> Any:
-    """Of a monic polynomial for each draw."""
-    companion = np.tile(np.eye(len(monic), k=-1), (DRAWS, 1, 1))
-    for column, coefficient in enumerate(monic):
-        companion[:, 0, column] = -coefficient
-    finite: Any = np.isfinite(companion).all(axis=(1, 2))
-    companion[~finite] = 0
-    return np.where(finite[:, None], np.linalg.eigvals(companion), np.nan)
-
-
-def _seems_true(formula: Formula, value: Callable[[sympy.Expr], tuple[Any, Any]]) -> Any:
-    if isinstance(formula, Both | Either):
-        join = np.logical_and if isinstance(formula, Both) else np.logical_or
-        parts = (_seems_true(part, value) for part in formula.parts)
-        return reduce(join, parts, np.full(DRAWS, isinstance(formula, Both)))
-    if isinstance(formula, Sign):
-        values, sizes = value(formula.of)
-        signs = np.sign(values) * (np.abs(values) > 1e-12 * sizes)
-        return np.isin(signs, list(formula.signs)) & np.isfinite(values) & np.full(DRAWS, True)
-    roots = _roots([value(c)[0] for c in formula.coefficients])
-    margins = np.abs(np.angle(roots)).min(axis=1) - float(formula.order) * np.pi / 2
-    return margins > 1e-9 if formula.stable else margins < -1e-9
+def assumed_ranges(exprs: Iterable[sympy.Expr]) -> Ranges:
+    """Of their symbols, by name: any real number, unless SymPy has been told of a sign."""
+    symbols = sorted(sympy.Tuple(*exprs).free_symbols, key=sympy.default_sort_key)
+    return {
+        x: Range(0 if x.is_nonnegative else -math.inf, without_low=bool(x.is_positive))
+        for x in symbols
+    }

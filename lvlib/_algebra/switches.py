@@ -1,7 +1,6 @@
 """min, max and abs, split into the cases in which they are smooth."""
 
-import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import sympy
@@ -9,13 +8,10 @@ import sympy
 from ..errors import AlgebraError
 from .logic import SWITCHES
 from .rational import factored
-from .values import substitute
 
 MOST_CASES = 256
-EFFORT = 5_000_000  # Z3's own count of work, which unlike its time is the same in every run
 
 Conditions = tuple[sympy.Expr, ...]  # none of which is negative
-Values = dict[sympy.Symbol, sympy.Expr]
 
 
 def branches(
@@ -58,60 +54,3 @@ def _sides(switch: sympy.Expr) -> list[tuple[sympy.Expr, list[sympy.Expr]]]:
     x = switch.args[0]
     above, below = {sympy.Abs: (x, -x), sympy.sign: (1, -1)}.get(switch.func, (1, 0))
     return [(sympy.S(above), [x]), (sympy.S(below), [-x])]
-
-
-def satisfying(
-    positive: Sequence[sympy.Expr] = (),
-    nonnegative: Sequence[sympy.Expr] = (),
-    nonzero: Sequence[sympy.Expr] = (),
-) -> Values | None:
-    """Real values at which expressions have these signs, or None, which proves that there are none.
-
-    What is zero throughout is left out of `positive`. Z3 decides. It knows nothing of exp and its
-    like, so where those occur the values may be wrong, and the caller must try them.
-    Raises an AlgebraError if Z3 gives up.
-    """
-    import z3  # slow to import
-
-    context = z3.Context()
-    solver, known = z3.SolverFor("QF_NRA", ctx=context), {}  # type: ignore[var-annotated]
-    solver.set(rlimit=EFFORT, timeout=5000)
-
-    def term(expr: sympy.Expr) -> Any:
-        if expr not in known:
-            known[expr] = _translated(z3, expr, term, solver)
-        return known[expr]
-
-    solver.add([term(e) > 0 for e in positive if e != 0] + [term(e) >= 0 for e in nonnegative])
-    solver.add([term(e) != 0 for e in nonzero])
-    if (result := solver.check()) == z3.unknown:
-        raise AlgebraError("it cannot tell where some inequalities hold together")
-    if result == z3.unsat:
-        return None
-    values = {x: solver.model().eval(name, True) for x, name in known.items() if x.is_Symbol}
-    near = {x: v.approx(30) if z3.is_algebraic_value(v) else v for x, v in values.items()}
-    return {x: sympy.Rational(v.as_fraction()) for x, v in near.items()}
-
-
-def _translated(z3: Any, expr: sympy.Expr, term: Callable[[sympy.Expr], Any], solver: Any) -> Any:
-    if expr.is_Rational:
-        return z3.Q(expr.p, expr.q, solver.ctx)
-    if expr.is_Add or expr.is_Mul:
-        return (z3.Sum if expr.is_Add else z3.Product)([term(part) for part in expr.args])
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-        return math.prod([term(expr.base)] * int(expr.exp))
-    name = z3.FreshReal("x", solver.ctx)
-    if expr.is_Pow and expr.exp.is_Rational and expr.exp < 0:
-        solver.add(name * term(expr.base**-expr.exp) == 1)
-    elif expr.is_Pow and expr.exp.is_Rational and expr.exp.q <= 4:
-        solver.add(name >= 0, math.prod([name] * expr.exp.q) == term(expr.base**expr.exp.p))
-        solver.add(term(expr.base) >= 0)
-    elif expr.is_number and (value := substitute(expr, {}).evalf(30)).is_Float:
-        middle, radius = sympy.Rational(value), sympy.Rational(abs(value)) / 10**25
-        solver.add(term(middle - radius) <= name, name <= term(middle + radius))
-    elif isinstance(expr, SWITCHES):
-        cases = [z3.And(name == term(v), *(term(c) >= 0 for c in cs)) for v, cs in _sides(expr)]
-        solver.add(z3.Or(cases))
-    elif expr.is_positive:
-        solver.add(name > 0)
-    return name

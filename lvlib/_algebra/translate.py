@@ -14,11 +14,12 @@ import flint
 import sympy
 
 from ..errors import AlgebraError
-from .balls import ball
+from .evaluation import ball
 from .logic import (
     ABOVE_ZERO,
     ANY,
     FALSE,
+    FROM_ZERO,
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
@@ -41,15 +42,14 @@ from .logic import (
     nodes,
     rewrite,
 )
+from .rational import Field, Quotient, raised
 from .signs import Cases, Polynomial, Variables, among, at_fraction, by_powers, times, used
-
-Fraction = tuple[Polynomial, Polynomial]
 
 SPARE = 16  # variables, for the functions that splitting into cases makes
 
 
-class Translation:
-    """A polynomial ring for some expressions. `meanings` says what each variable stands for.
+class Translation(Field):
+    """A field for some expressions. Its `symbols` are added as they are met, and may be functions.
 
     `rewritten` says whether there were "switches" to split, and "roots" to square away.
     """
@@ -57,17 +57,14 @@ class Translation:
     def __init__(self, exprs: list[sympy.Expr], ranges: Ranges) -> None:
         parts = nodes(exprs)
         size = sum(bool(n.is_Symbol or n.is_Function or _is_root(n)) for n in parts) + SPARE
-        self.ring = flint.fmpq_mpoly_ctx.get(("v", size), "lex")
-        self.one = self.ring.constant(1)
+        super().__init__((), size)
         self.ranges = ranges
-        self.meanings: list[sympy.Expr] = []
         self.rewritten: set[str] = set()
         self._kinds: dict[int, Signs] = {}
         self._constants: dict[int, tuple[flint.arb, Polynomial]] = {}
         self.variables = Variables(self._kinds, self._constants)
         self._bounds: dict[int, list[tuple[Polynomial, Signs]]] = {}
-        self._radicals: dict[int, Fraction] = {}
-        self._fractions: dict[sympy.Expr, Fraction] = {}
+        self._radicals: dict[int, Quotient] = {}
         self._units = _units(exprs, parts, ranges)
 
     def formula(self, formula: Formula) -> Formula:
@@ -90,8 +87,8 @@ class Translation:
             )
             return rewrite(either(*cases), self._leaf)
         try:
-            top, bottom = self.fraction(leaf.of)
-        except ZeroDivisionError:
+            top, bottom = self.quotient(leaf.of)
+        except ArithmeticError:
             return TRUE
         return among(times(self._cases(top), self._cases(bottom)), leaf.signs)
 
@@ -125,44 +122,46 @@ class Translation:
         zero = both(gap[0], negation(times(a, b)[1]))
         return times(self._cases(common), found | {0: zero})
 
-    def fraction(self, expr: sympy.Expr) -> Fraction:
-        """Numerator and denominator, in lowest terms."""
-        if expr not in self._fractions:
-            self._fractions[expr] = self._fraction(expr)
-        return self._fractions[expr]
-
-    def _fraction(self, expr: sympy.Expr) -> Fraction:
-        if expr.is_Rational:
-            return self.one * flint.fmpq(int(expr.p), int(expr.q)), self.one
-        if expr.is_Add or expr.is_Mul:
-            return reduce(_add if expr.is_Add else _multiply, map(self.fraction, expr.args))
+    def _other(self, expr: sympy.Expr) -> Quotient:
         base, exponent = expr.args if expr.is_Pow else (expr, sympy.S.One)
         count, rest = exponent.as_coeff_Mul()
         unit = self._units.get((base, rest))
         whole = exponent.is_Integer and not (base.is_Symbol and self._is_positive(base))
         if unit and (count / unit).is_Integer and not whole:
-            within = ABOVE_ZERO if self._is_positive(base) else None
-            return _raised(self._variable(base ** (unit * rest), within), count / unit)
+            within = ABOVE_ZERO if self._is_positive(base) else FROM_ZERO
+            return raised(self._variable(base ** (unit * rest), within), count / unit)
         if expr.is_Pow and exponent.is_Integer:
-            return _raised(self.fraction(base), exponent)
+            return raised(self.quotient(base), exponent)
         if exponent.is_Rational and exponent.q == 2:
-            return _raised(self._square_root(base), exponent.p)
+            return raised(self._square_root(base), exponent.p)
         if expr.is_Symbol:
             return self._variable(expr, self.ranges.get(expr, ABOVE_ZERO))
-        if isinstance(expr, sympy.sin | sympy.cos | sympy.tanh) and not expr.is_number:
-            return self._variable(expr, Range(-1, 1))
-        positive = isinstance(expr, sympy.exp) or (expr.is_Pow and self._is_positive(base))
-        return self._variable(expr, ABOVE_ZERO if positive else None)
+        if expr.is_Pow:
+            return self._variable(expr, ABOVE_ZERO if self._is_positive(base) else FROM_ZERO)
+        return self._function(expr)
+
+    def _function(self, expr: sympy.Expr) -> Quotient:
+        """A new variable, with the sign that SymPy knows the function to have, if any."""
+        signs = {x: self.ranges.get(x, ABOVE_ZERO) for x in expr.free_symbols}
+        told = {x: sympy.Dummy(real=True, **_assumptions(within)) for x, within in signs.items()}
+        alike = (expr.args[0] if isinstance(expr, sympy.tanh) else expr).xreplace(told)
+        if alike.is_negative:
+            top, bottom = self._variable(-expr, ABOVE_ZERO)
+            return -top, bottom
+        most = 1 if isinstance(expr, sympy.sin | sympy.cos | sympy.tanh) else math.inf
+        if isinstance(expr, sympy.exp) or alike.is_positive:
+            return self._variable(expr, Range(0, most, without_low=True))
+        return self._variable(expr, Range(0 if alike.is_nonnegative else -most, most))
 
     def _is_positive(self, base: sympy.Expr) -> bool:
         if base.is_Symbol:
             return self.ranges.get(base, ABOVE_ZERO) == ABOVE_ZERO
-        return self.variables.strict_sign(math.prod(self.fraction(base))) == 1
+        return self.variables.strict_sign(math.prod(self.quotient(base))) == 1
 
-    def _square_root(self, square: sympy.Expr) -> Fraction:
-        inside, root = self.fraction(square), sympy.Pow(square, sympy.S.Half, evaluate=False)
+    def _square_root(self, square: sympy.Expr) -> Quotient:
+        inside, root = self.quotient(square), sympy.Pow(square, sympy.S.Half, evaluate=False)
         found = self._variable(root, Range(-math.inf))
-        index = self.meanings.index(root)
+        index = self.symbols.index(root)
         known = inside[1].is_constant() and all(i in self._constants for i in used(inside[0]))
         if known and _around(root):
             self._constants[index] = ball(root), inside[0] / inside[1]
@@ -171,41 +170,26 @@ class Translation:
             self._radicals[index] = inside
         return found
 
-    def _variable(self, meaning: sympy.Expr, within: Range | None) -> Fraction:
-        if meaning not in self.meanings:
-            if (index := len(self.meanings)) == self.ring.nvars():
+    def _variable(self, meaning: sympy.Expr, within: Range) -> Quotient:
+        if meaning not in self.symbols:
+            if (index := len(self.symbols)) == self.context.nvars():
                 raise AlgebraError("it holds too many functions")
-            self.meanings.append(meaning)
-            if meaning.is_number and within in (None, ABOVE_ZERO):
-                within = _around(meaning)
-            low, high = (within.low, within.high) if within else (-math.inf, math.inf)
-            above = low > 0 or bool(within and within.without_low)
+            self.symbols.append(meaning)
+            if meaning.is_number and meaning.as_base_exp()[1] != sympy.S.Half:
+                within = _around(meaning) or within
+            low, high, above = within.low, within.high, within.low > 0 or within.without_low
             self._kinds[index] = ANY if low < 0 else POSITIVE if above else NONNEGATIVE
             self._bounds[index] = [
-                (self.ring.gen(index) - self.fraction(sympy.Rational(end))[0], signs)
+                (self.context.gen(index) - self.quotient(sympy.Rational(end))[0], signs)
                 for end, signs in ((low or -math.inf, NONNEGATIVE), (high, NONPOSITIVE))
                 if math.isfinite(end)
             ]
-        return self.ring.gen(self.meanings.index(meaning)), self.one
+        return self.context.gen(self.symbols.index(meaning)), self.one
 
     def expression(self, top: Polynomial, bottom: Polynomial, names: Any = None) -> sympy.Expr:
         """The fraction in factors. `names` gives other meanings to some variables."""
-        above, below = (
-            sympy.Mul(*(f**k for f, k in self.factors(part, names))) for part in (top, bottom)
-        )
-        return above / below
-
-    def factors(self, polynomial: Polynomial, names: Any = None) -> list[tuple[sympy.Expr, int]]:
-        """A number, and the irreducible factors, each with its power."""
-        meanings = dict(enumerate(self.meanings)) | (names or {})
-
-        def term(monomial: tuple[int, ...], value: flint.fmpq) -> sympy.Expr:
-            powers = (meanings[i] ** int(power) for i, power in enumerate(monomial) if power)
-            return sympy.Mul(rational(value), *powers)
-
-        scale, factors = self.variables.reduced(polynomial).factor()
-        sums = ((sympy.Add(*(term(*each) for each in f.terms())), int(k)) for f, k in factors)
-        return [(rational(scale), 1), *sums]
+        above, below = (self.factors(self.variables.reduced(p), names) for p in (top, bottom))
+        return sympy.Mul(*(f**k for f, k in above), *(f**-k for f, k in below))
 
 
 def translated(formula: Formula, ranges: Ranges) -> tuple[Translation, Formula]:
@@ -218,30 +202,10 @@ def is_evident(formula: Formula, ranges: Ranges) -> bool:
     return translated(negation(formula), ranges)[1] == FALSE
 
 
-def lowest_terms(expr: sympy.Expr, most: float = math.inf) -> sympy.Expr:
-    """`expr` as a factored fraction; or as it is, if that has more than `most` terms."""
-    translation, (top, bottom) = _as_fraction(expr)
-    if most < math.inf and sum(len(f) for p in (top, bottom) for f, _ in p.factor()[1]) > most:
-        return expr
-    return translation.expression(top, bottom)
-
-
-def factorisation(expr: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
-    """The factors of `expr` in lowest terms, with negative powers for those below the line."""
-    translation, (top, bottom) = _as_fraction(expr)
-    return translation.factors(top) + [(f, -k) for f, k in translation.factors(bottom)]
-
-
-def _as_fraction(expr: sympy.Expr) -> tuple[Translation, Fraction]:
-    translation = Translation([expr], dict.fromkeys(expr.free_symbols, Range(-math.inf)))
-    try:
-        return translation, translation.fraction(expr)
-    except ZeroDivisionError:
-        raise AlgebraError("a denominator is zero for all values") from None
-
-
-def rational(value: flint.fmpq) -> sympy.Rational:
-    return sympy.Rational(int(value.p), int(value.q))
+def _assumptions(within: Range) -> dict[str, bool]:
+    if within.low < 0:
+        return {}
+    return {"positive" if within.low > 0 or within.without_low else "nonnegative": True}
 
 
 def _is_root(node: sympy.Expr) -> bool:
@@ -290,24 +254,3 @@ def pieces(node: sympy.Expr) -> list[tuple[Formula, sympy.Expr]]:
     at_zero = node.args[1] if isinstance(node, sympy.Heaviside) else one
     values = (-one, 0 * one, one) if isinstance(node, sympy.sign) else (0 * one, at_zero, one)
     return [(has_sign(x, s), v) for s, v in zip((NEGATIVE, ZERO, POSITIVE), values, strict=True)]
-
-
-def _lowest(top: Polynomial, bottom: Polynomial) -> Fraction:
-    common = top.gcd(bottom)
-    return top / common, bottom / common
-
-
-def _add(a: Fraction, b: Fraction) -> Fraction:
-    left, right = _lowest(a[1], b[1])
-    return _lowest(a[0] * right + b[0] * left, a[1] * right)
-
-
-def _multiply(a: Fraction, b: Fraction) -> Fraction:
-    return _lowest(a[0] * b[0], a[1] * b[1])
-
-
-def _raised(fraction: Fraction, power: Any) -> Fraction:
-    top, bottom = fraction if power >= 0 else fraction[::-1]
-    if bottom.is_zero():
-        raise ZeroDivisionError("a denominator is zero for all values")
-    return top ** abs(int(power)), bottom ** abs(int(power))

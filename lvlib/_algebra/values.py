@@ -1,18 +1,17 @@
-"""Putting values into expressions: exactly, or in floats with a bound on the error."""
+"""Putting values into expressions exactly, and a model's points in symbols or numbers."""
 
 import cmath
-import math
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
 
-from .._model import Model, check_names, check_number, exact, expression, step
+from .._model import Model, check_names, check_number, exact, expression
 from ..errors import AnalysisError
-from .precise import precise_value
+from .evaluation import approximate
 
 DIGITS = 50
 
@@ -101,15 +100,6 @@ def at_params(model: Model, expr: Any) -> Any:
     return substitute(expr, values)
 
 
-@lru_cache(maxsize=10_000)
-def approximate(constant: sympy.Expr) -> complex:
-    """A constant's value: NaN if it has none, and 0 if its digits cancel at every precision."""
-    value = constant.evalf() if constant.is_Rational else precise_value(constant, {})
-    number = complex(math.nan if value is None else value)
-    # NumPy's NaN, since abs() of Python's raises an OverflowError just after any overflow.
-    return number if constant.is_Rational or cmath.isfinite(number) else np.complex128(math.nan)
-
-
 def numeric_matrix(model: Model, matrix: sympy.Matrix, otherwise: str) -> Any:
     """A matrix as floats, at the model's values; or the error `otherwise`, if one is not finite."""
     numbers = np.array([approximate(entry).real for entry in at_params(model, matrix)])
@@ -171,49 +161,3 @@ def numeric_point(model: Model, point: Any) -> dict[str, float]:
             )
         numbers[state.name] = number.real
     return numbers
-
-
-_FUNCTIONS: dict[Any, tuple[Callable[[float], float], Callable[[float], float]]] = {
-    sympy.exp: (math.exp, math.exp),  # each with its slope
-    sympy.log: (math.log, lambda x: 1 / x),
-    sympy.sin: (math.sin, math.cos),
-    sympy.cos: (math.cos, math.sin),
-    sympy.tanh: (math.tanh, lambda x: 1 - math.tanh(x) ** 2),
-    sympy.Abs: (abs, lambda x: 1),
-}
-
-
-def evaluate(expr: sympy.Expr, values: Mapping[str, float]) -> tuple[float, float]:
-    """The value of `expr`, and its scale: errors of ε in the inputs move it by up to ε·scale.
-
-    A value far below its scale has cancelled, whatever the units. The value is NaN where it is
-    not defined, and the scale is infinite at a jump.
-    """
-    try:
-        return _evaluate(expr, values)
-    except (ArithmeticError, ValueError, TypeError):
-        return math.nan, math.nan
-
-
-def _evaluate(expr: sympy.Expr, values: Mapping[str, float]) -> tuple[float, float]:
-    if not expr.args:
-        value = values[expr.name] if expr.is_Symbol else float(expr)
-        return value, abs(value)
-    args, scales = zip(*(_evaluate(argument, values) for argument in expr.args), strict=True)
-    if expr.is_Add:
-        return math.fsum(args), sum(scales)
-    if expr.is_Mul:
-        rests = (abs(math.prod(args[:i] + args[i + 1 :])) for i in range(len(args)))
-        return math.prod(args), sum(r * s for r, s in zip(rests, scales, strict=True) if r)
-    if expr.is_Pow:
-        base, power = args
-        value = math.pow(base, power)
-        return value, abs(value) * (1 + abs(power * scales[0] / base)) if value * base else 0
-    if expr.func in (sympy.Min, sympy.Max):
-        return (min if expr.func is sympy.Min else max)(zip(args, scales, strict=True))
-    if expr.func in (sympy.sign, sympy.Heaviside, step):
-        level = 1.0 if args[0] >= 0 else -1.0 if expr.func is sympy.sign else 0.0
-        return level, math.inf if abs(args[0]) <= 1e-13 * scales[0] else 0.0
-    function, slope = _FUNCTIONS[expr.func]
-    value = function(args[0])
-    return value, abs(value) + abs(slope(args[0])) * scales[0]

@@ -14,7 +14,7 @@ from .linear import (
     stability,
     with_named_entries,
 )
-from .nagumo import VectorField, log_power
+from .nagumo import VectorField
 from .reproduction import (
     ReproductionNumber,
     next_generation,
@@ -43,7 +43,6 @@ __all__ = [
     "is_equilibrium",
     "jacobian",
     "lies_in",
-    "log_power",
     "next_generation",
     "orthant",
     "other_splits",

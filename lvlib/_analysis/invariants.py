@@ -1,6 +1,5 @@
 """What stays the same along solutions: first integrals, and the signs of the states."""
 
-import random
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,10 +8,28 @@ from typing import Any
 
 import sympy
 
-from .. import _algebra as algebra
+from .._algebra import (
+    FALSE,
+    FROM_ZERO,
+    POSITIVE,
+    ZERO,
+    at_params,
+    both,
+    decide,
+    each,
+    either,
+    exact_params,
+    find,
+    has_sign,
+    is_nowhere_real,
+    lowest_terms,
+    negation,
+    substitute,
+)
 from .._base import TIMEOUT, within
 from .._model import Model, derivative, expression, system_of
 from ..errors import AlgebraError
+from .nagumo import VectorField
 from .totals import constant_sums
 
 
@@ -61,7 +78,7 @@ def first_integrals(
     pairs = [x * y for x, y in combinations_with_replacement(states, 2) if len(states) <= 4]
     parts = [*states, *logarithms, *pairs]
     rates = [along_flow(model, part) for part in parts]
-    arguments = (parts, rates, tuple(states), algebra.exact_params(model))
+    arguments = (parts, rates, tuple(states), exact_params(model))
     return within(timeout, "finding a conserved quantity", constant_sums, *arguments)
 
 
@@ -72,7 +89,8 @@ class Orthant:
     Attributes
     ----------
     invariant : bool or None
-        True if no rate in `faces` can be negative, False if one is, and None if undecided.
+        True if no rate in `faces` can be negative, False if one is, and None if undecided. A rate
+        that is not defined on its face is judged by its limit there.
     faces : dict of str to sympy.Expr
         Each state's rate where it is zero.
     state, point
@@ -108,46 +126,29 @@ def orthant(model: Model, *, timeout: float = TIMEOUT) -> Orthant:
     >>> found.invariant, found.state
     (False, 'x')
     """
-    faces = {
-        state: algebra.substitute(rhs, {sympy.Symbol(state): sympy.S.Zero})
-        for state, rhs in model.equations.items()
-    }
-    for state, rate in faces.items():
-        if point := _way_out(model, state, rate):
-            return Orthant(False, faces, state, point)
+    faces = {}
+    for state, rate in model.equations.items():
+        face = {sympy.Symbol(state): sympy.S.Zero}
+        if is_nowhere_real(found := substitute(rate, face)):
+            found = substitute(lowest_terms(rate), face)
+        faces[state] = found
+    rates = {sympy.Symbol(x): at_params(model, rate) for x, rate in model.equations.items()}
+    ranges = dict.fromkeys([*rates, *filter(None, [system_of(model).time])], FROM_ZERO)
     with suppress(AlgebraError):
-        rates = [algebra.at_params(model, rate) for rate in faces.values()]
-        if within(timeout, "testing the signs", _never_negative, rates):
-            return Orthant(True, faces)
+        field = VectorField(rates, ranges)
+        invariant, *way_out = within(timeout, "testing the signs", _orthant, field, timeout)
+        return Orthant(invariant, faces, *way_out)
     return Orthant(None, faces)
 
 
-def _way_out(model: Model, state: str, rate: sympy.Expr) -> dict[str, float] | None:
-    """A point with `state` at zero and its rate negative. Round numbers near 1 are tried first."""
-    names = [*model.states, *(["t"] if system_of(model).time else [])]
-    draw = random.Random(0)
-    for attempt in range(600 if rate != 0 else 0):
-        reach = attempt // 40
-        point = {
-            name: draw.choice((1, 2, 5)) * 10.0 ** draw.randint(-reach, reach) for name in names
-        }
-        point |= {name: 1.0 for name in names if not rate.has(sympy.Symbol(name))} | {state: 0.0}
-        value, scale = algebra.evaluate(rate, {**model.params, **point})
-        if value < -1e-12 * scale:
-            return point
-    return None
-
-
-def _never_negative(rates: list[sympy.Expr]) -> bool:
-    """Proof inside each face is enough, as the rates are continuous."""
-    symbols = sympy.Tuple(*rates).free_symbols
-    positive = {symbol: sympy.Dummy(positive=True) for symbol in symbols}
-    for rate in (rate.xreplace(positive) for rate in rates):
-        waves = {wave: sympy.AccumBounds(-1, 1) for wave in rate.atoms(sympy.sin, sympy.cos)}
-        bounded = rate.xreplace(waves).replace(
-            lambda part: isinstance(part, sympy.AccumBounds) and part.min >= 0,
-            lambda part: sympy.Dummy(nonnegative=True),
-        )
-        if not (rate.is_nonnegative or bounded.is_nonnegative or sympy.factor(rate).is_nonnegative):
-            return False
-    return True
+def _orthant(field: VectorField, seconds: float) -> tuple[Any, ...]:
+    """By the same rules as a theorem on a region."""
+    field = field.extended()
+    if decide(negation(field.points_inward()), field.ranges, seconds / 3).answer == "impossible":
+        return (True,)
+    for x in field.rates:
+        face = both(has_sign(x, ZERO), each((y for y in field.rates if y != x), POSITIVE))
+        way_out = either(field.exit(x), field.fall_into_pole(x) if x in field.poles else FALSE)
+        if point := find(both(face, way_out), field.ranges, seconds / 2 / len(field.rates)):
+            return False, x.name, {y.name: float(point.get(y, 1)) for y in field.ranges}
+    return (None,)

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from .._algebra import evaluate, numeric_point, substitute, symbolic_point
+from .._algebra import in_floats, numeric_point, substitute, symbolic_point
 from .._base import within
 from .._model import (
     Model,
@@ -199,7 +199,9 @@ def slopes(model: Model, point: Mapping[str, float]) -> Floats:
 
 
 def _evaluate(exprs: Iterable[sympy.Expr], values: Mapping[str, float]) -> Floats:
-    return np.array([evaluate(expr, values) for expr in exprs]).T
+    value = in_floats({sympy.Symbol(name): float(number) for name, number in values.items()})
+    with np.errstate(all="ignore"):
+        return np.array([value(expr) for expr in exprs], float).T
 
 
 def _why_no_equilibrium(model: Model, point: Mapping[str, float]) -> str | None:

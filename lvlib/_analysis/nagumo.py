@@ -8,18 +8,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import sympy
 
 from .._algebra import (
     FALSE,
     JUMPS,
+    NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    NONZERO,
     POSITIVE,
     Formula,
     Ranges,
     both,
+    coefficients,
+    continuous,
     defined,
     each,
     either,
@@ -29,6 +34,7 @@ from .._algebra import (
     is_evident,
     lowest_terms,
     nodes,
+    smooth,
     terms,
 )
 from .._model import derivative
@@ -53,9 +59,19 @@ class VectorField:
     def has_unique_solutions(self, but_for: Iterable[sympy.Symbol] = ()) -> bool:
         """The rates are locally Lipschitz wherever defined, `but_for` roots of these states."""
         parts = [node for node in nodes(self.rates.values()) if node.has(*self.rates)]
-        roots = {p.base for p in parts if p.is_Pow and not p.exp.is_Integer} - {*but_for}
+        bases = {p.base for p in parts if p.is_Pow and not p.exp.is_Integer}
+        bases = {base for base in bases if base.has(*self.rates)}
+        zeros = [
+            [(f, k) for f, k in factorisation(base) if k > 0 and self._may_vanish(f)]
+            for base in bases
+        ]
         jumps = any(isinstance(part, JUMPS) for part in parts)
-        return not (jumps or any(base.has(*self.rates) for base in roots))
+        real = is_evident(each(bases, NONNEGATIVE), self.ranges)
+        return (
+            real
+            and not jumps
+            and all(found in ([], *([(x, 1)] for x in but_for)) for found in zeros)
+        )
 
     def extended(self) -> "VectorField":
         """With each rate in lowest terms, if that removes a pole."""
@@ -78,8 +94,10 @@ class VectorField:
         below = [p.base for p in parts if p.is_Pow and p.exp.is_negative]
         below += [p.args[0] for p in parts if isinstance(p, sympy.log)]
         factors = dict.fromkeys(f for base in below for f, _ in factorisation(base))
-        moving = (f for f in factors if f.has(*self.rates))
-        return [f for f in moving if not is_evident(has_sign(f, POSITIVE), self.ranges)]
+        return list(filter(self._may_vanish, factors))
+
+    def _may_vanish(self, factor: sympy.Expr) -> bool:
+        return factor.has(*self.rates) and not is_evident(has_sign(factor, POSITIVE), self.ranges)
 
     def points_inward(self, sides: Iterable[sympy.Expr] = ()) -> Formula:
         """Where Nagumo's condition holds for the part of the orthant in which no side is negative.
@@ -107,6 +125,30 @@ class VectorField:
             for side in (*self.rates, *sides)
         )
         return implies(inside, both(*faces))
+
+    def exit(self, side: sympy.Expr) -> Formula:
+        """A point of this side from which a solution leaves at once, at any order.
+
+        There the rates are defined and continuous, the side is smooth, and its rate is negative.
+        """
+        rates, rate = self.rates.values(), self.flow(side)
+        regular = both(continuous(rates, self.ranges), smooth([side], self.rates))
+        return both(defined([*rates, side, rate]), regular, has_sign(rate, NEGATIVE))
+
+    def fall_into_pole(self, x: sympy.Symbol) -> Formula:
+        """A point of the face x = 0 that solutions reach in finite time, and where they end.
+
+        Near it the rate of x is negative and does not tend to zero, and no other grows faster.
+        """
+        leading = {y: _leading_term(rate, x) for y, rate in self.rates.items()}
+        found, own = [term for term in leading.values() if term], leading[x]
+        if not own or len(found) < len(leading) or own.growth < (0, 0):
+            return FALSE
+        if any(term.growth > own.growth for term in found):
+            return FALSE
+        factors = [factor for term in found for factor in term.factors]
+        regular = both(defined(factors), continuous(factors, self.ranges), each(factors, NONZERO))
+        return both(regular, has_sign(sympy.Mul(*own.factors), NEGATIVE))
 
     def reachable(self, in_orthant: bool = True) -> Formula:
         """What holds along any solution: the parameters give the rates a meaning, and in the
@@ -145,7 +187,7 @@ class VectorField:
             rest = product / sympy.Mul(*(x**k for x, k in powers.items()))
             small = _is_multiple(powers, divisors)
             alone = pole in states and not rest.has(*{*states} - {pole})
-            osgood = small and alone and log_power(rest, pole) is not None
+            osgood = small and alone and _log_power(rest, pole) is not None
             if not (osgood or is_evident(defined([rest]), self.ranges)):
                 return FALSE
             if not (product == 1 or _is_multiple(powers, [pole])):
@@ -161,7 +203,32 @@ class VectorField:
         return self.is_linear(expr) and is_evident(signs, self.ranges)
 
 
-def log_power(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
+class _LeadingTerm(NamedTuple):
+    """As x falls to 0: (1/x)^k·log(1/x)^j for `growth` (k, j), times the `factors`."""
+
+    growth: tuple[int, int]
+    factors: list[sympy.Expr]
+
+
+def _leading_term(rate: sympy.Expr, x: sympy.Symbol) -> _LeadingTerm | None:
+    """None unless the rate is a fraction in x and its logarithm."""
+    size = sympy.Dummy()  # log(1/x)
+    logs = {
+        node: sympy.log(node.args[0] / x**m) - m * size
+        for node in nodes([rate])
+        if (m := _log_power(node, x)) is not None
+    }
+    k, j, factors = 0, 0, []
+    for factor, power in factorisation(rate.xreplace(logs)) if rate != 0 else ():
+        by_x = [(n, c) for n, c in enumerate(reversed(coefficients(factor, x))) if c != 0]
+        if not (by_x and (by_log := coefficients(by_x[0][1], size))):
+            return None
+        k, j = k - power * by_x[0][0], j + power * (len(by_log) - 1)
+        factors.append(by_log[0] ** power)
+    return _LeadingTerm((k, j), factors)
+
+
+def _log_power(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
     """m, if `expr` is log(c·x^m), where c does not hold x."""
     if not isinstance(expr, sympy.log):
         return None

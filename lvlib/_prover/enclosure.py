@@ -6,7 +6,7 @@ from typing import Any
 import flint
 import sympy
 
-from .._algebra import BITS, Values, both, defined, evaluator, is_true, smooth
+from .._algebra import BITS, Values, both, defined, in_balls, is_true, smooth
 from .._analysis import search_equilibria
 from .setting import Setting
 
@@ -56,7 +56,7 @@ def _krawczyk(setting: Setting, values: Values, states: list[sympy.Symbol]) -> B
     rates, slopes = [setting.rates[x] for x in states], setting.slopes.extract(places, places)
 
     def at(x: flint.arb_mat, exprs: Any, columns: int) -> flint.arb_mat:
-        value = evaluator({**values, **dict(zip(states, x.entries(), strict=True))})
+        value = in_balls({**values, **dict(zip(states, x.entries(), strict=True))})
         return flint.arb_mat(n, columns, [flint.arb(value(expr)) for expr in exprs])
 
     if not states:
@@ -84,7 +84,7 @@ def is_attracting(setting: Setting, values: Values, box: Box) -> bool:
     """Whether every eigenvalue in the box certainly has a negative real part, by Routh's table."""
     n = len(box)
     with flint.ctx.workprec(BITS):
-        value = evaluator({**values, **box})
+        value = in_balls({**values, **box})
         try:
             matrix = flint.arb_mat(n, n, [flint.arb(value(slope)) for slope in setting.slopes])
         except ArithmeticError:

@@ -193,6 +193,7 @@ class Linearisation(Property):
                     "of": self.setting.order,
                 }
                 aim |= {"degrees": {0 if block.minors else len(block.a) for block in parts}}
+                aim |= {"by_roots": order != 1 and any(block.is_numeric for block in parts)}
                 return [*first, *steps, Step("criterion", aim), last]
         about = [Quantity("leading", g, (x,)) for x, _, g, _ in self._escapes]
         escape = self.witnesses(truth).get("escape", FALSE)

@@ -2,26 +2,22 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from .._algebra import (
     TRUE,
-    Answer,
+    Decision,
     Formula,
-    Move,
     Ranges,
-    Reduction,
-    Solution,
-    Space,
     Translation,
     Values,
     both,
+    decide,
+    find,
     is_true,
     negation,
-    rational,
-    translated,
 )
 from .setting import Setting
 from .theorem import Quantity, Step
@@ -38,12 +34,6 @@ _SOUGHT = {
     "count": "another number of endemic equilibria",
     **dict.fromkeys(("exit", "pole"), "a way out of the region"),
 }
-
-
-class _Decision(NamedTuple):
-    answer: Answer
-    translation: Translation
-    moves: list[Move]
 
 
 class Prover:
@@ -82,26 +72,22 @@ class Prover:
 
     def finds(self, formula: Formula, share: float = 0.5) -> bool:
         """Whether values are found, and confirmed, that meet the hypothesis and the formula."""
-        formula = both(self.given, formula)
-        answer, translation, _ = self._decide(formula, self.ranges, share)
-        if isinstance(answer, str):
-            return False
-        values = Space(formula, self.ranges, {}).complete(_values(translation, answer))
-        return values is not None and is_true(formula, values)
+        return find(both(self.given, formula), self.ranges, self._seconds(share)) is not None
+
+    def _seconds(self, share: float) -> float:
+        return share * (self.deadline - time.monotonic())
 
     def _decide(
         self, formula: Formula, ranges: Ranges, share: float, is_lead: bool = True
-    ) -> _Decision:
-        if (start := time.monotonic()) > self.deadline:
-            self.timed_out = True
-            return _Decision("timed out", Translation([], ranges), [])
-        translation, polynomial = translated(formula, ranges)
-        reduction = Reduction(start + share * (self.deadline - start))
-        answer = reduction.decide(polynomial, translation.variables)
-        self.timed_out |= answer == "timed out"
-        if is_lead and not isinstance(answer, str):
-            self.leads.append(_values(translation, answer))
-        return _Decision(answer, translation, reduction.moves)
+    ) -> Decision:
+        if (seconds := self._seconds(share)) <= 0:
+            decision = Decision("timed out", Translation([], ranges), [])
+        else:
+            decision = decide(formula, ranges, seconds)
+        self.timed_out |= decision.answer == "timed out"
+        if is_lead and (values := decision.values) is not None:
+            self.leads.append(values)
+        return decision
 
 
 class Property:
@@ -159,16 +145,3 @@ class Property:
         setting = self.setting.at(values)
         prover = Prover(TRUE, TRUE, setting.ranges, time.monotonic() + setting.seconds / 10)
         return bool(type(self)(setting).prove(prover, True))
-
-
-def _values(translation: Translation, solution: Solution) -> Values:
-    values = {}
-    for index, meaning in enumerate(translation.meanings):
-        base, power = meaning.as_base_exp()
-        if index in solution and base.is_Symbol and power.is_Rational:
-            value = rational(solution[index])
-            if (1 / power).is_Integer:
-                values[base] = value ** (1 / power)
-            elif value > 0:
-                values.setdefault(base, sympy.Rational(value.evalf(20) ** (1 / power).evalf(20)))
-    return values

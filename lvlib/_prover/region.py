@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
@@ -12,7 +12,6 @@ from .._algebra import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
-    NONZERO,
     POSITIVE,
     TRUE,
     ZERO,
@@ -20,21 +19,17 @@ from .._algebra import (
     Range,
     Values,
     both,
-    coefficients,
     continuous,
     defined,
     each,
     either,
-    factorisation,
     has_sign,
     implies,
     is_true,
-    nodes,
     put,
     smooth,
     some,
 )
-from .._analysis import log_power
 from .._model import derivative
 from .prover import Property, Prover
 from .setting import Setting
@@ -59,35 +54,14 @@ class Region(Property):
         self.origin = dict.fromkeys(setting.states, sympy.S.Zero)
 
     def _exit(self, side: sympy.Expr, inside: Any) -> Formula:
-        """A point on this side from which a solution leaves at once, at any order.
-
-        There the other sides have signs in `inside`, the rates are defined and continuous, this
-        side is smooth, and its rate is negative.
-        """
-        rates, states = self.setting.rates.values(), self.setting.states
-        others = each((other for other in self.sides if other != side), inside)
-        real = defined([*rates, *self.sides, self.rates[side]])
-        regular = both(real, continuous(rates, states), smooth([side], states))
-        return both(others, regular, has_sign(self.rates[side], NEGATIVE))
+        """A way out through this side, where the others have signs in `inside`."""
+        others = [other for other in self.sides if other != side]
+        return both(defined(others), each(others, inside), self.setting.field.exit(side))
 
     def _fall_into_pole(self, x: sympy.Symbol) -> Formula:
-        """A point of the face x = 0 that solutions reach in finite time, and where they end.
-
-        Near it the rate of x is negative and does not tend to zero, no other rate grows faster,
-        and the other sides are positive.
-        """
-        leading = {y: _leading_term(rate, x) for y, rate in self.setting.rates.items()}
-        found = [term for term in leading.values() if term]
-        own = leading[x]
-        if not own or len(found) < len(leading) or own.growth < (0, 0):
-            return FALSE
-        if any(term.growth > own.growth for term in found):
-            return FALSE
-        factors = [factor for term in found for factor in term.factors]
         others = [side for side in self.sides if self._face(side) != x]
-        regular = both(defined([*factors, *others]), continuous([*factors, *others], leading))
-        falls = both(each(factors, NONZERO), has_sign(sympy.Mul(*own.factors), NEGATIVE))
-        return put(both(regular, falls, each(others, POSITIVE)), {x: sympy.S.Zero})
+        inside = both(defined(others), continuous(others, self.origin), each(others, POSITIVE))
+        return both(put(inside, {x: sympy.S.Zero}), self.setting.field.fall_into_pole(x))
 
     def _face(self, side: sympy.Expr) -> sympy.Symbol | None:
         """The state of which the side is a multiple, if it is one."""
@@ -194,28 +168,3 @@ class Region(Property):
             there = put(self._exit(side, POSITIVE), self.origin | {x: place})
             ways.append(both(defined([place]), has_sign(place, POSITIVE), there))
         return either(*ways)
-
-
-class _LeadingTerm(NamedTuple):
-    """As x falls to 0: (1/x)^k·log(1/x)^j for `growth` (k, j), times the `factors`."""
-
-    growth: tuple[int, int]
-    factors: list[sympy.Expr]
-
-
-def _leading_term(rate: sympy.Expr, x: sympy.Symbol) -> _LeadingTerm | None:
-    """None unless the rate is a fraction in x and its logarithm."""
-    size = sympy.Dummy()  # log(1/x)
-    logs = {
-        node: sympy.log(node.args[0] / x**m) - m * size
-        for node in nodes([rate])
-        if (m := log_power(node, x)) is not None
-    }
-    k, j, factors = 0, 0, []
-    for factor, power in factorisation(rate.xreplace(logs)) if rate != 0 else ():
-        by_x = [(n, c) for n, c in enumerate(reversed(coefficients(factor, x))) if c != 0]
-        if not (by_x and (by_log := coefficients(by_x[0][1], size))):
-            return None
-        k, j = k - power * by_x[0][0], j + power * (len(by_log) - 1)
-        factors.append(by_log[0] ** power)
-    return _LeadingTerm((k, j), factors)

@@ -284,6 +284,6 @@ def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
         translation, zero = translated(has_sign(expr, ZERO), ranges)
         if rewrite(zero, lambda leaf: FALSE if leaf.signs == ZERO else leaf) != FALSE:
             return False
-        if all(x.is_Symbol or x.is_number for x in translation.meanings):
+        if all(x.is_Symbol or x.is_number for x in translation.symbols):
             return True
     return Space(has_sign(expr, NONZERO), ranges, {}).is_generic()

@@ -16,13 +16,14 @@ from .._algebra import (
     ZERO,
     Formula,
     Matignon,
-    Translation,
     both,
-    by_powers,
+    coefficients,
     each,
     either,
+    factorisation,
     has_sign,
     is_evident,
+    is_true,
     lowest_terms,
     negation,
     some,
@@ -75,6 +76,11 @@ class Block:
     def is_solved(self) -> bool:
         return bool(self.minors) or len(self.a) <= MOST_HURWITZ
 
+    @property
+    def is_numeric(self) -> bool:
+        """Whether below order 1 it is judged by its roots, in balls."""
+        return len(self.a) > 2 and not self.minors and all(c.is_number for c in self.a)
+
     def stable(self, order: sympy.Rational) -> Test:
         """Matignon's test. The edge of the sector is in neither answer.
 
@@ -85,6 +91,9 @@ class Block:
         hurwitz = each(self.conditions, POSITIVE) if self.is_solved else FALSE
         if order == 1 or self.minors or len(self.a) == 1:
             return Test(hurwitz, some((*self.conditions, self.a[-1]), NEGATIVE))
+        if self.is_numeric:
+            tests = (Matignon(self.a, order, stable) for stable in (True, False))
+            return Test(*(TRUE if is_true(test, {}) else FALSE for test in tests))
         if len(self.a) > 2:
             return Test(hurwitz, has_sign(self.a[-1], NEGATIVE))
         (a1, a2), gap = self.a, self._sector(order)
@@ -209,12 +218,8 @@ def _factors(a: tuple[sympy.Expr, ...]) -> list[tuple[sympy.Expr, ...]]:
         return [a]
     x = sympy.Dummy()
     whole = sympy.Add(*(c * x**k for k, c in enumerate((*reversed(a), 1))))
-    translation = Translation([whole], {})
-    top, index = translation.fraction(whole)[0], translation.meanings.index(x)
-    parts = [by_powers(f, index) for f, power in top.factor()[1] for _ in range(power)]
-    if len(parts := [part for part in parts if part[1:]]) == 1:
-        return [a]
-    return [tuple(translation.expression(c, part[-1]) for c in part[-2::-1]) for part in parts]
+    found = [coefficients(f, x) for f, k in factorisation(whole) if f.has(x) for _ in range(k)]
+    return [tuple(lowest_terms(c / f[0]) for c in f[1:]) for f in found] if found[1:] else [a]
 
 
 def _hurwitz(a: tuple[sympy.Expr, ...]) -> list[sympy.Expr]:

@@ -110,13 +110,13 @@ class Working:
                 held = sorted(
                     {i for leaf in leaves(move.formula) for i in used(leaf.of.polynomial)}
                 )
-                meanings = dict(enumerate(self.translation.meanings)) | names[move.depth]
+                meanings = dict(enumerate(self.translation.symbols)) | names[move.depth]
                 line |= {"query": move.query, "key": {f"v{i}": meanings[i] for i in held}}
             yield move.depth, line | {"formula": self._formula(move.formula, names[move.depth])}
 
     def _change(self, change: Change, names: Names) -> dict[str, Any]:
         self.count += 1
-        old = names.get(change.index, self.translation.meanings[change.index])
+        old = names.get(change.index, self.translation.symbols[change.index])
         names[change.index] = new = sympy.Dummy(str(self.count))
         short = len(change.top) + len(change.bottom) <= MOST_TERMS
         value = self.translation.expression(change.top, change.bottom, names) if short else None

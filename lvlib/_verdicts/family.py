@@ -1,9 +1,8 @@
 """Points of a family of equilibria at which to try a claim about all of it."""
 
-import random
 from collections.abc import Iterator, Mapping
 
-from .._algebra import evaluate
+from .._algebra import ABOVE_ZERO, draws, evaluate
 from .printed_point import Numbers, PrintedPoint
 
 MEMBERS = 60
@@ -11,13 +10,9 @@ MEMBERS = 60
 
 def members(claimed: PrintedPoint) -> Iterator[Numbers]:
     """Round members over many decades. They are non-negative, if the family has such."""
-    draw, choices = random.Random(0), []
-    for attempt in range(5 * MEMBERS):
-        reach = min(1 + attempt // 6, 9)
-        sizes = [
-            float(f"{draw.choice((1, 2, 5))}e{draw.randint(-reach, reach)}") for _ in claimed.free
-        ]
-        choices.append(dict(zip(claimed.free, sizes, strict=True)))
+    columns = draws(dict.fromkeys(claimed.free, ABOVE_ZERO), {}, 5 * MEMBERS)
+    rows = (row for first in range(5) for row in range(first, 5 * MEMBERS, 5))
+    choices = [{x: float(f"{column[row]:.1g}") for x, column in columns.items()} for row in rows]
     points = [claimed.numbers, *filter(None, (member_at(claimed, choice) for choice in choices))]
     yield from ([point for point in points if min(point.values()) >= 0] or points)[:MEMBERS]
 

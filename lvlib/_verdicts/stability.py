@@ -10,7 +10,8 @@ from .. import _analysis as analysis
 from .._algebra import at_params, evaluate
 from .._analysis import Equilibrium, Stability
 from .._base import num
-from .._model import derivative, exact
+from .._model import Condition, derivative, exact
+from .._prover import Theorem, settle
 from ..errors import AlgebraError, AnalysisError
 from .comparison import Comparison
 from .context import ClaimContext, Evidence
@@ -180,10 +181,7 @@ def _has_minimum(function: sympy.Expr, point: Numbers) -> bool:
 def _all_unstable(claimed: PrintedPoint) -> Evidence:
     """One stable member refutes it. It holds only if every non-negative member is covered."""
     context, unstable, undecided = claimed.context, [], False
-    blocks = analysis.characteristic_factors(
-        at_params(context.model, analysis.jacobian(context.model, claimed.family)), context.timeout
-    )
-    is_proved, suspect = _prove_unstable_throughout(claimed, blocks)
+    is_proved, suspect = _prove_unstable_throughout(claimed)
     for point in [*members(claimed), *suspect]:
         if not analysis.is_equilibrium(context.model, point):
             finding = f"Its point {row(point.values())} is not an equilibrium."
@@ -211,30 +209,24 @@ def _all_unstable(claimed: PrintedPoint) -> Evidence:
     return evidence | {"basis": "proof", "reach": reach, "gist": gist, "finding": finding}
 
 
-def _prove_unstable_throughout(
-    claimed: PrintedPoint, blocks: list[list[sympy.Expr]]
-) -> tuple[bool, list[Numbers]]:
-    """Whether that follows from the characteristic polynomial; and a member where it does not.
-
-    It follows if the polynomial is the same all along the family. A negative coefficient gives a
-    root with a positive real part, and if it is the last one, a positive root.
-    """
+def _prove_unstable_throughout(claimed: PrintedPoint) -> tuple[bool, list[Numbers]]:
+    """Whether the prover shows it for positive free states; and a member where it is false."""
     context, free = claimed.context, [sympy.Symbol(x) for x in claimed.free]
-    blocks = [[c for c in block if not algebra.is_generally_zero(c)] for block in blocks]
-    slopes = (derivative(c, x) for block in blocks for c in block for x in free)
-    if all(map(algebra.is_generally_zero, slopes)):
-        return True, []
-    signs = [c for block in blocks for c in (block if context.claim.order == 1 else block[-1:])]
-    coordinates = [at_params(context.model, value) for value in claimed.point.values()]
+    given = tuple(Condition(x, ">", (x, sympy.S.Zero)) for x in free)
+    stated = Theorem(
+        context.model,
+        "stability",
+        "unstable",
+        claimed.point,
+        given,
+        order=exact(context.claim.order),
+        everywhere=False,
+    )
     with suppress(AlgebraError):
-        if algebra.satisfying(free, coordinates) is None:
-            coordinates = []
-        if (found := algebra.satisfying(free, coordinates + signs)) is None:
-            return True, []
-        inside = [c for c in signs if c.free_symbols]
-        found = algebra.satisfying(free + inside, coordinates) or found
-        point = member_at(claimed, {x.name: float(found[x]) for x in free})
-        return False, [point] if point else []
+        outcome = settle(stated, context.timeout)
+        values = outcome.counterexample.values if outcome.counterexample else {}
+        point = values and member_at(claimed, {x.name: float(values.get(x, 1)) for x in free})
+        return bool(outcome.proof), [point] if point else []
     return False, []
 
 

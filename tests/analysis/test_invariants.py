@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from lvlib import Model, load_model, solve
+from lvlib import Model, check_theorem, load_model, solve
 from lvlib._algebra import at_params, identity, is_zero, sign
 from lvlib._analysis import along_flow, conserved_totals, orthant
 
@@ -68,6 +68,11 @@ def test_a_sign_is_given_only_if_it_holds_for_all_positive_values():
     ]
     assert sign(x**2 - a**2, {x: a + b}) == 1
     assert sign((x - a) ** 2) is None  # it can be zero
+    assert sign(a**2 - a * b + b**2) == 1
+    assert sign(a**2 - 2.001 * a * b + b**2) is None
+    assert sign(sp.sqrt(a + b) - sp.sqrt(a)) == 1
+    assert sign(sp.log(1 + a) * sp.exp(-b) * a**b) == 1
+    assert sign(sp.sqrt(a - b) + 1) is None  # it is not always real
 
 
 def test_towers_of_parameters_do_not_hang():
@@ -99,7 +104,28 @@ def test_orthant():
     assert orthant(Model({"x": "-step(t - 3)"})).state == "x"
     assert orthant(load_model("mohammed")).invariant is True
     assert orthant(Model({"x": "(1 + sin(t)/2)*y - x", "y": "(x - 1)^2"})).invariant is True
-    assert orthant(Model({"x": "y^2 - 6*y + 8.999", "y": "0"})).invariant is not True
+    assert orthant(Model({"x": "y^2 - 6*y + 8.999", "y": "0"})).invariant is False
+
+
+@pytest.mark.parametrize(
+    ("rate", "invariant"),
+    [
+        ("y^2 - y + 1 - x", True),
+        ("(y - 1000)^2 - 1e-9", False),  # far too narrow for a sample
+        ("x*(1 - x) - y/(1 + 1/x)", True),
+        ("x*(1 - 1/x)", False),
+        ("x*log(2/x)", True),
+        ("log(x)", False),
+        ("1 - y/x", False),
+        ("log(1 + y) + tanh(y) + y^0.9 - sqrt(x)", True),
+        ("-sqrt(abs(x))", None),  # solutions are not unique
+    ],
+)
+def test_the_orthant_is_decided_as_a_theorem_on_it_is(rate, invariant):
+    model = Model({"x": rate, "y": "-y"})
+    assert orthant(model).invariant is invariant
+    verdict = check_theorem(model, region=["x >= 0", "y >= 0"]).verdict
+    assert verdict == {True: "holds", False: "fails", None: "untestable"}[invariant]
 
 
 def test_the_way_out_of_the_orthant_is_real():

@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 from lvlib import Model
-from lvlib._algebra.balls import is_true
+from lvlib._algebra.evaluation import is_true
 from lvlib._model import paper_of, read_claim
 from lvlib._prover import settle
 from lvlib._prover.enclosure import enclose

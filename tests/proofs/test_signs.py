@@ -7,7 +7,7 @@ import flint
 import pytest
 import sympy
 
-from lvlib._algebra.balls import is_true
+from lvlib._algebra.evaluation import is_true
 from lvlib._algebra.logic import (
     FROM_ZERO,
     NEGATIVE,
@@ -79,12 +79,12 @@ def test_a_translation_is_true_where_the_formula_is(seed):
         expr = random_expression(draw, 3)
         formula = has_sign(expr, draw.choice(SIGNS))
         translation, polynomial = translated(formula, RANGES)
-        if any(x.is_number or x == sympy.sqrt(a) for x in translation.meanings):
+        if any(x.is_number or x == sympy.sqrt(a) for x in translation.symbols):
             continue
         for point in (point for point in POINTS if is_true(defined([expr]), point)):
             if (truth := is_true(formula, point)) or is_true(negation(formula), point):
-                values = [flint.fmpq(str(point.get(x, 0))) for x in translation.meanings]
-                values += [flint.fmpq(0)] * (translation.ring.nvars() - len(values))
+                values = [flint.fmpq(str(point.get(x, 0))) for x in translation.symbols]
+                values += [flint.fmpq(0)] * (translation.context.nvars() - len(values))
                 assert holds(polynomial, values) == truth, (formula, point)
                 compared += 1
     assert compared > 1000

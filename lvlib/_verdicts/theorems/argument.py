@@ -88,7 +88,9 @@ class _Words(Algebra):
             f"{self.equal('R_0', r0)}."
         )
 
-    def criterion(self, words: str, truth: bool, order: Any, of: Any, degrees: set[int]) -> str:
+    def criterion(
+        self, words: str, truth: bool, order: Any, of: Any, degrees: set[int], by_roots: bool
+    ) -> str:
         """A degree of 0 stands for a block that is judged by its minors."""
         if words not in ("stable", "unstable"):
             aim = f"{'is' if truth else 'is not'} {with_article(words)}"
@@ -101,10 +103,11 @@ class _Words(Algebra):
             return f"The eigenvalues must show that it {aim}.{how}"
         stable = (words == "stable") == truth
         tests = ["the leading minors of $-M$ are positive (the M-matrix test)"] * (0 in degrees)
-        if order != 1 and 2 in degrees:
-            tests.append(
+        tests += ["the roots, enclosed in intervals, lie outside that sector"] * by_roots
+        if order != 1 and (by_roots or 2 in degrees):
+            tests += (2 in degrees) * [
                 "a quadratic has $a_2 > 0$, and $a_1 > 0$ or $4a_2\\cos^2(q\\pi/2) > a_1^2$"
-            )
+            ]
             aim = (
                 f"By Matignon's theorem, {'every' if stable else 'some'} eigenvalue must have "
                 f"$|\\arg \\lambda| {'>' if stable else '<'} q\\pi/2$, at the order "

@@ -6,13 +6,28 @@ from typing import Literal
 import flint
 import numpy as np
 
-from .logic import ANY, NONNEGATIVE, NONZERO, POSITIVE, Both, Formula, Sign, Signs, leaves, members
+from .logic import (
+    ANY,
+    FROM_ZERO,
+    NONNEGATIVE,
+    NONZERO,
+    POSITIVE,
+    Both,
+    Formula,
+    Range,
+    Sign,
+    Signs,
+    leaves,
+    members,
+)
+from .sampling import draws
 from .signs import Polynomial, Variables, used
 
 Solution = Mapping[int, flint.fmpq]  # by the number of the variable
 Answer = Solution | Literal["impossible", "too large", "timed out"]
 
 MOST_TERMS = 3000  # beyond which Z3 has no chance
+DRAWS = 600
 _RELATIONS = {(1,): ">", (0,): "=", (-1,): "<", (0, 1): ">=", (-1, 0): "<=", (-1, 1): "distinct"}
 
 
@@ -22,7 +37,7 @@ def solve(formula: Formula, variables: Variables, seconds: float) -> tuple[Answe
     A solution may be only approximate. "impossible" is a proof.
     """
     polynomials = [leaf.of.polynomial for leaf in leaves(formula)]
-    if found := _tried(formula, polynomials, variables):
+    if found := _sampled_solution(formula, polynomials, variables):
         return found, ""
     if sum(map(len, polynomials)) > MOST_TERMS:
         return "too large", ""
@@ -67,19 +82,18 @@ def _scales(polynomials: list[Polynomial], variables: Variables) -> list[int]:
     return [i for k, i in enumerate(order) if k not in pivots and variables.kinds[i] == POSITIVE]
 
 
-def _tried(formula: Formula, polynomials: list[Polynomial], variables: Variables) -> Solution:
+def _sampled_solution(
+    formula: Formula, polynomials: list[Polynomial], variables: Variables
+) -> Solution:
     """Seeded values at which a conjunction of inequalities seems true, or none."""
     parts = members(formula)
     if not all(isinstance(part, Sign) and part.signs & NONZERO for part in parts):
         return {}
     held = sorted({i for polynomial in polynomials for i in used(polynomial)})
-    draw, count = np.random.default_rng(0), 600
-    x = 10 ** (draw.normal(size=(len(held), count)) * np.linspace(0.1, 3, count))
-    for row, i in enumerate(held):
-        if i in variables.constants:
-            x[row] = float(variables.constants[i][0])
-        elif not variables.kinds[i] <= NONNEGATIVE:
-            x[row] *= draw.choice((-1, 1), count)
+    ranges = {i: FROM_ZERO if variables.kinds[i] <= NONNEGATIVE else Range(-np.inf) for i in held}
+    columns = draws(ranges, {}, DRAWS)
+    columns |= {i: np.full(DRAWS, float(c[0])) for i, c in variables.constants.items()}
+    x = np.array([columns[i] for i in held])
     for leaf in leaves(formula):
         powers = np.array([[int(m[i]) for i in held] for m in leaf.of.polynomial.monoms()])
         scale = max(map(abs, values := leaf.of.polynomial.coeffs()))
