@@ -16,15 +16,15 @@ from .logic import (
     POSITIVE,
     Formula,
     Ranges,
-    both,
+    all_of,
+    all_signs,
     defined,
-    each,
     has_sign,
     negation,
 )
 from .reduction import Move, Reduction
 from .sampling import assumed_ranges, sample
-from .search_space import Space
+from .search_space import SearchSpace
 from .smt import Answer
 from .translate import Translation, translated
 
@@ -67,7 +67,7 @@ def decide(formula: Formula, ranges: Ranges, seconds: float) -> Decision:
 
 def find(formula: Formula, ranges: Ranges, seconds: float) -> Values | None:
     """Round values at which a formula is certainly true, if a search or a decision gives any."""
-    space = Space(formula, ranges, {})
+    space = SearchSpace(formula, ranges, {})
 
     def candidates() -> Any:
         yield from space.search()[1]
@@ -91,9 +91,12 @@ def satisfying(
     Raises an AlgebraError if it cannot be decided.
     """
     exprs = [*positive, *nonnegative, *nonzero]
-    signs = each((e for e in positive if e != 0), POSITIVE), each(nonnegative, NONNEGATIVE)
+    signs = (
+        all_signs((e for e in positive if e != 0), POSITIVE),
+        all_signs(nonnegative, NONNEGATIVE),
+    )
     ranges = assumed_ranges(exprs)
-    decision = decide(both(defined(exprs), *signs, each(nonzero, NONZERO)), ranges, SECONDS)
+    decision = decide(all_of(defined(exprs), *signs, all_signs(nonzero, NONZERO)), ranges, SECONDS)
     if decision.answer == "impossible":
         return None
     if (values := decision.values) is None:
@@ -129,7 +132,7 @@ def sign(expr: Any, case: Any = None) -> int | None:
     expr = expr.xreplace(exact | {x: -sympy.Dummy() for x in expr.free_symbols if x.is_negative})
     values = sample(expr.free_symbols)
     for found in (1, -1, 0):
-        claim = both(defined([expr]), has_sign(expr, frozenset({found})))
+        claim = all_of(defined([expr]), has_sign(expr, frozenset({found})))
         others = has_sign(expr, ANY - {found})
         if (
             not is_true(others, values)

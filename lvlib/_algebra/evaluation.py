@@ -15,7 +15,7 @@ import numpy as np
 import sympy
 
 from .._model import step
-from .logic import JUMPS, SWITCHES, Both, Either, Formula, Matignon, Sign
+from .logic import JUMPS, SWITCHES, And, Formula, Matignon, Or, Sign
 from .roots import Root
 
 Values = Mapping[sympy.Symbol, Any]  # fractions, or balls
@@ -137,8 +137,8 @@ def is_true(formula: Formula, values: Values) -> bool:
     value = in_balls(values)
 
     def test(part: Formula) -> bool:
-        if isinstance(part, Both | Either):
-            return (all if isinstance(part, Both) else any)(map(test, part.parts))
+        if isinstance(part, And | Or):
+            return (all if isinstance(part, And) else any)(map(test, part.parts))
         try:
             if isinstance(part, Sign):
                 return _sign(value(part.of)) in part.signs

@@ -60,17 +60,17 @@ class Matignon:
 
 
 @dataclass(frozen=True)
-class Both:
+class And:
     parts: tuple["Formula", ...]
 
 
 @dataclass(frozen=True)
-class Either:
+class Or:
     parts: tuple["Formula", ...]
 
 
-Formula = Sign | Matignon | Both | Either
-TRUE, FALSE = Both(()), Either(())
+Formula = Sign | Matignon | And | Or
+TRUE, FALSE = And(()), Or(())
 
 
 def has_sign(expr: Any, signs: Signs) -> Formula:
@@ -81,20 +81,20 @@ def has_sign(expr: Any, signs: Signs) -> Formula:
     return Sign(expr, signs)
 
 
-def each(exprs: Iterable[Any], signs: Signs) -> Formula:
-    return both(*(has_sign(expr, signs) for expr in exprs))
+def all_signs(exprs: Iterable[Any], signs: Signs) -> Formula:
+    return all_of(*(has_sign(expr, signs) for expr in exprs))
 
 
-def some(exprs: Iterable[Any], signs: Signs) -> Formula:
-    return either(*(has_sign(expr, signs) for expr in exprs))
+def any_sign(exprs: Iterable[Any], signs: Signs) -> Formula:
+    return any_of(*(has_sign(expr, signs) for expr in exprs))
 
 
-def both(*parts: Formula) -> Formula:
-    return _join(Both, parts, frozenset.intersection, FALSE)
+def all_of(*parts: Formula) -> Formula:
+    return _join(And, parts, frozenset.intersection, FALSE)
 
 
-def either(*parts: Formula) -> Formula:
-    return _join(Either, parts, frozenset.union, TRUE)
+def any_of(*parts: Formula) -> Formula:
+    return _join(Or, parts, frozenset.union, TRUE)
 
 
 def _join(kind: Any, parts: Iterable[Formula], merge: Any, decided: Formula) -> Formula:
@@ -112,7 +112,7 @@ def _join(kind: Any, parts: Iterable[Formula], merge: Any, decided: Formula) -> 
     return next(iter(kept.values())) if len(kept) == 1 else kind(tuple(kept.values()))
 
 
-def members(formula: Formula, kind: Any = Both) -> tuple[Formula, ...]:
+def members(formula: Formula, kind: Any = And) -> tuple[Formula, ...]:
     """The parts of a conjunction, or of a disjunction. Anything else is its own only part."""
     return formula.parts if isinstance(formula, kind) else (formula,)
 
@@ -121,18 +121,18 @@ def negation(formula: Formula) -> Formula:
     if isinstance(formula, Sign):
         return Sign(formula.of, ANY - formula.signs)
     assert not isinstance(formula, Matignon)
-    return (either if isinstance(formula, Both) else both)(*map(negation, formula.parts))
+    return (any_of if isinstance(formula, And) else all_of)(*map(negation, formula.parts))
 
 
 def implies(given: Formula, conclusion: Formula) -> Formula:
-    return either(negation(given), conclusion)
+    return any_of(negation(given), conclusion)
 
 
 def rewrite(formula: Formula, change: Callable[[Any], Formula]) -> Formula:
     """The formula with `change` applied to each `Sign` and `Matignon`."""
     if isinstance(formula, Sign | Matignon):
         return change(formula)
-    join = both if isinstance(formula, Both) else either
+    join = all_of if isinstance(formula, And) else any_of
     return join(*(rewrite(part, change) for part in formula.parts))
 
 
@@ -168,7 +168,7 @@ def symbols(formula: Formula) -> list[sympy.Symbol]:
     return sorted((node for node in nodes(expressions(formula)) if node.is_Symbol), key=str)
 
 
-def put(formula: Formula, values: Mapping[sympy.Symbol, sympy.Expr]) -> Formula:
+def substitute_in(formula: Formula, values: Mapping[sympy.Symbol, sympy.Expr]) -> Formula:
     """A formula of signs with expressions for some symbols. A sign without a value is false."""
 
     def change(leaf: Sign) -> Formula:
@@ -193,16 +193,16 @@ def defined(exprs: Iterable[sympy.Expr]) -> Formula:
         elif node.is_Pow and node.exp.is_Integer:
             needs.append(has_sign(node.base, NONZERO) if node.exp < 0 else TRUE)
         elif node.is_Pow:
-            at_zero = both(has_sign(node.base, ZERO), has_sign(node.exp, POSITIVE))
-            needs.append(either(has_sign(node.base, POSITIVE), at_zero))
-    return both(*needs)
+            at_zero = all_of(has_sign(node.base, ZERO), has_sign(node.exp, POSITIVE))
+            needs.append(any_of(has_sign(node.base, POSITIVE), at_zero))
+    return all_of(*needs)
 
 
 def continuous(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formula:
     """Where expressions that are defined have no jump in the states."""
     moving = set(states)
     jumps = (n.args[0] for n in nodes(exprs) if isinstance(n, JUMPS) and n.free_symbols & moving)
-    return each(jumps, NONZERO)
+    return all_signs(jumps, NONZERO)
 
 
 def smooth(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formula:
@@ -215,4 +215,4 @@ def smooth(exprs: Iterable[sympy.Expr], states: Iterable[sympy.Symbol]) -> Formu
         else:
             kinks = [node.args[0]] if root or isinstance(node, SWITCHES) else []
         needs += [kink for kink in kinks if kink.free_symbols & moving]
-    return each(needs, NONZERO)
+    return all_signs(needs, NONZERO)

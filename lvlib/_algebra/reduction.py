@@ -20,11 +20,11 @@ from .logic import (
     POSITIVE,
     TRUE,
     ZERO,
-    Either,
     Formula,
+    Or,
     Sign,
     Signs,
-    both,
+    all_of,
     leaves,
     members,
     negation,
@@ -58,7 +58,7 @@ class Change:
 
         kind = before.kinds[self.index]
         inside = TRUE if kind == ANY else among(times(after.cases(self.top), below), kind)
-        return _propagated(both(among(below, NONZERO), inside, rewrite(formula, change))), after
+        return _propagated(all_of(among(below, NONZERO), inside, rewrite(formula, change))), after
 
     def undo(self, solution: Solution, variables: Variables) -> Solution:
         near = {i: value.mid().fmpq() for i, (value, _) in variables.constants.items()}
@@ -117,7 +117,7 @@ class Reduction:
             return answer
         answer = "impossible"
         for branch in branches:
-            case = both(*(part for part in members(branch) if part not in members(formula)))
+            case = all_of(*(part for part in members(branch) if part not in members(formula)))
             self.moves.append(Move("case", depth + 1, case))
             if not isinstance(found := self._solve(_propagated(branch), variables, depth + 1), str):
                 return found
@@ -164,7 +164,7 @@ def _propagated(formula: Formula) -> Formula:
             return TRUE if signs <= leaf.signs else leaf if signs & leaf.signs else FALSE
 
         rest = (rewrite(part, change) for part in members(formula) if not isinstance(part, Sign))
-        simpler = both(*facts, *rest)
+        simpler = all_of(*facts, *rest)
         if simpler == FALSE or _facts(simpler) == facts:
             return simpler
         formula = simpler
@@ -185,7 +185,7 @@ def _changes(fact: Sign, variables: Variables, formula: Formula) -> Iterator[Cha
     elsewhere = {i for leaf in leaves(formula) if leaf != fact for i in used(leaf.of.polynomial)}
 
     def never(case: Formula) -> bool:
-        return _propagated(both(*_facts(formula), case)) == FALSE
+        return _propagated(all_of(*_facts(formula), case)) == FALSE
 
     for index, slope, rest in _linear(fact, variables):
         r, kind = slope.context().gen(index), variables.kinds[index]
@@ -213,19 +213,19 @@ def _branches(formula: Formula, variables: Variables) -> list[Formula]:
     parts, facts = members(formula), _facts(formula)
 
     def instead(part: Formula, *cases: Formula) -> list[Formula]:
-        return [both(*(other for other in parts if other != part), case) for case in cases]
+        return [all_of(*(other for other in parts if other != part), case) for case in cases]
 
     for fact in facts:
         held = used(fact.of.polynomial)
         bound = len(held) == 1 and variables.kinds[held[0]] == NONNEGATIVE
         if bound and 0 in fact.signs and fact.signs != ZERO and any(_linear(fact, variables)):
             return instead(fact, Sign(fact.of, fact.signs - ZERO), Sign(fact.of, ZERO))
-    if choices := [part for part in parts if isinstance(part, Either)]:
+    if choices := [part for part in parts if isinstance(part, Or)]:
         choice = min(choices, key=_size)
         return instead(choice, *choice.parts)
     for fact in (fact for fact in facts if fact.signs == ZERO):
         for _, slope, rest in sorted(_linear(fact, variables), key=lambda way: len(way[1])):
             flat = variables.cases(slope)[0]
-            steep = both(fact, negation(flat))
-            return instead(fact, steep, both(flat, variables.cases(rest)[0]))
+            steep = all_of(fact, negation(flat))
+            return instead(fact, steep, all_of(flat, variables.cases(rest)[0]))
     return []

@@ -13,13 +13,13 @@ from .evaluation import Values, float_roots, in_balls, in_floats, rational
 from .logic import (
     ABOVE_ZERO,
     ZERO,
-    Both,
-    Either,
+    And,
     Formula,
+    Or,
     Range,
     Ranges,
     Sign,
-    both,
+    all_of,
     members,
     negation,
     nodes,
@@ -33,23 +33,23 @@ DRAWS = 6000
 BISECTIONS = 24
 
 
-class Space:
+class SearchSpace:
     """The values of a formula's symbols. One is solved for in each equation that it asks for.
 
-    `home` has the values to stay near, which are the file's. Its symbols count as the formula's.
+    `nominal` has the values to stay near, which are the file's. Its symbols count as the formula's.
     """
 
-    def __init__(self, formula: Formula, ranges: Ranges, home: Values) -> None:
-        names = dict.fromkeys([*home, *symbols(formula)])
+    def __init__(self, formula: Formula, ranges: Ranges, nominal: Values) -> None:
+        names = dict.fromkeys([*nominal, *symbols(formula)])
         self.ranges = {x: ranges.get(x, ABOVE_ZERO) for x in names}
-        self.home = {x: _inside(home.get(x, sympy.S.One), self.ranges[x]) for x in names}
+        self.nominal = {x: _inside(nominal.get(x, sympy.S.One), self.ranges[x]) for x in names}
         self.solved: dict[sympy.Symbol, sympy.Expr] = {}
         equations = [p for p in members(formula) if isinstance(p, Sign) and p.signs == ZERO]
         shortest_first = sorted((p.of for p in equations), key=lambda expr: len(nodes([expr])))
         outcomes = [self._solve(expr, bool(equations[1:])) for expr in shortest_first]
         self.is_solved = all(outcomes)  # or no draw can meet the formula
         self.formula = formula
-        self.inequalities = both(*(part for part in members(formula) if part not in equations))
+        self.inequalities = all_of(*(part for part in members(formula) if part not in equations))
 
     def _solve(self, expr: sympy.Expr, is_one_of_many: bool) -> bool:
         """For the last symbol in which it is linear; or for the one that most often is in range.
@@ -83,10 +83,10 @@ class Space:
 
     @cached_property
     def _draws(self) -> dict[sympy.Symbol, Any]:
-        return draws(self.ranges, self.home, DRAWS)
+        return draws(self.ranges, self.nominal, DRAWS)
 
     def is_generic(self) -> bool:
-        """Whether the formula seems true at some draws, and false at none that are near `home`."""
+        """Whether the formula seems true at some draws, and false at none that are near `nominal`."""
         with np.errstate(all="ignore"):
             value = in_floats(self._draws)
             true, false = (_seems_true(f, value) for f in (self.formula, negation(self.formula)))
@@ -101,7 +101,7 @@ class Space:
         columns = {x: column.copy() for x, column in self._draws.items()}
         kept = draw.random((len(columns), DRAWS)) < np.linspace(1.5, -0.5, DRAWS).clip(0, 0.7)
         for x, same in zip(columns, kept, strict=True):
-            columns[x][same] = float(self.home[x])
+            columns[x][same] = float(self.nominal[x])
         with np.errstate(all="ignore"):
             columns = _towards_edge(edge, columns, draw) if edge else columns
             value = in_floats(dict(columns))
@@ -117,7 +117,7 @@ class Space:
         return distinct.shape[1], (
             {x: sympy.Rational(f"{c[row]:.12g}") for x, c in columns.items()}
             if row or edge
-            else self.home
+            else self.nominal
             for row in spaced
         )
 
@@ -126,7 +126,7 @@ class Space:
 
         A solution that is no fraction is rounded, and then meets its equation only nearly.
         """
-        found = {x: values.get(x, self.home[x]) for x in self.ranges}
+        found = {x: values.get(x, self.nominal[x]) for x in self.ranges}
         value = in_balls(dict(found))
         try:
             found |= {x: _fraction(value(expr)) for x, expr in self.solved.items()}
@@ -145,7 +145,7 @@ class Space:
         for digits in (None, 1, None, 2, 3, 1, None, 4, 6, 9):
             for x in free:
                 for short in _roundings(values[x], digits) if digits else self._familiar(x):
-                    if values[x] in (short, self.home[x]):
+                    if values[x] in (short, self.nominal[x]):
                         break
                     trial = self.complete({**values, x: short})
                     if trial and accept(trial := {**values, **trial}):
@@ -155,9 +155,9 @@ class Space:
 
     def _familiar(self, x: sympy.Symbol) -> list[sympy.Rational]:
         """The file's value, and then round ones near it."""
-        near = _roundings(self.home[x] or sympy.S.One, 1)[0]
+        near = _roundings(self.nominal[x] or sympy.S.One, 1)[0]
         return [
-            self.home[x],
+            self.nominal[x],
             *(near * by**way for by in map(sympy.Integer, (2, 10)) for way in (1, -1)),
         ]
 
@@ -201,10 +201,10 @@ def _towards_edge(formula: Formula, columns: Any, draw: np.random.Generator) -> 
 
 
 def _seems_true(formula: Formula, value: Callable[[sympy.Expr], tuple[Any, Any]]) -> Any:
-    if isinstance(formula, Both | Either):
-        join = np.logical_and if isinstance(formula, Both) else np.logical_or
+    if isinstance(formula, And | Or):
+        join = np.logical_and if isinstance(formula, And) else np.logical_or
         parts = (_seems_true(part, value) for part in formula.parts)
-        return reduce(join, parts, np.full(DRAWS, isinstance(formula, Both)))
+        return reduce(join, parts, np.full(DRAWS, isinstance(formula, And)))
     if isinstance(formula, Sign):
         values, sizes = value(formula.of)
         signs = np.sign(values) * (np.abs(values) > 1e-12 * sizes)

@@ -19,8 +19,8 @@ from .logic import (
     Formula,
     Sign,
     Signs,
-    both,
-    either,
+    all_of,
+    any_of,
     negation,
 )
 
@@ -92,7 +92,7 @@ class Variables:
         supports = {frozenset(i for i in loose if monomial[i]) for monomial in monomials}
         least = sorted(sorted(s) for s in supports if not any(other < s for other in supports))
         x = polynomial.context().gen
-        zero = both(*(either(*(Sign(Factor(x(i)), ZERO) for i in support)) for support in least))
+        zero = all_of(*(any_of(*(Sign(Factor(x(i)), ZERO) for i in support)) for support in least))
         return {0: zero, min(signs): negation(zero), -min(signs): FALSE}
 
     def _signs_of_coefficients(self, polynomial: Polynomial, constants: list[int]) -> set[int]:
@@ -117,12 +117,12 @@ def certain(sign: int) -> Cases:
 
 
 def times(a: Cases, b: Cases) -> Cases:
-    signed = {s: either(both(a[1], b[s]), both(a[-1], b[-s])) for s in (1, -1)}
-    return signed | {0: either(a[0], b[0])}
+    signed = {s: any_of(all_of(a[1], b[s]), all_of(a[-1], b[-s])) for s in (1, -1)}
+    return signed | {0: any_of(a[0], b[0])}
 
 
 def squared(a: Cases) -> Cases:
-    return {1: either(a[1], a[-1]), 0: a[0], -1: FALSE}
+    return {1: any_of(a[1], a[-1]), 0: a[0], -1: FALSE}
 
 
 def among(cases: Cases, signs: Signs) -> Formula:

@@ -12,7 +12,7 @@ from .logic import (
     NONNEGATIVE,
     NONZERO,
     POSITIVE,
-    Both,
+    And,
     Formula,
     Range,
     Sign,
@@ -113,7 +113,7 @@ def _text(formula: Formula, values: Solution) -> str:
     if isinstance(formula, Sign):
         return _compare(_sum(formula.of.polynomial.subs(dict(values))), formula.signs)
     parts = [_text(part, values) for part in members(formula, type(formula))]
-    return _call("and", parts, "true") if isinstance(formula, Both) else _call("or", parts, "false")
+    return _call("and", parts, "true") if isinstance(formula, And) else _call("or", parts, "false")
 
 
 def _call(operator: str, arguments: list[str], neutral: str) -> str:

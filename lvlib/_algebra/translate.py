@@ -33,8 +33,8 @@ from .logic import (
     Ranges,
     Sign,
     Signs,
-    both,
-    either,
+    all_of,
+    any_of,
     expressions,
     has_sign,
     is_nowhere_real,
@@ -74,7 +74,7 @@ class Translation(Field):
         """
         translated = rewrite(formula, self._leaf)
         bounds = [bound for each in self._bounds.values() for bound in each]
-        return both(*(among(self._cases(gap), signs) for gap, signs in bounds), translated)
+        return all_of(*(among(self._cases(gap), signs) for gap, signs in bounds), translated)
 
     def _leaf(self, leaf: Sign | Matignon) -> Formula:
         if isinstance(leaf, Matignon) or is_nowhere_real(leaf.of):
@@ -82,10 +82,10 @@ class Translation(Field):
         if node := next((n for n in nodes([leaf.of]) if isinstance(n, SWITCHES)), None):
             self.rewritten.add("switches")
             cases = (
-                both(where, has_sign(leaf.of.xreplace({node: value}), leaf.signs))
+                all_of(where, has_sign(leaf.of.xreplace({node: value}), leaf.signs))
                 for where, value in pieces(node)
             )
-            return rewrite(either(*cases), self._leaf)
+            return rewrite(any_of(*cases), self._leaf)
         try:
             top, bottom = self.quotient(leaf.of)
         except ArithmeticError:
@@ -116,10 +116,10 @@ class Translation(Field):
             return times(self._cases(common), a)
         gap = times(self._cases(even**2 * bottom - odd**2 * top), self._cases(bottom))
         found = {
-            s: either(both(a[s], either(negation(b[-s]), gap[1])), both(b[s], gap[-1]))
+            s: any_of(all_of(a[s], any_of(negation(b[-s]), gap[1])), all_of(b[s], gap[-1]))
             for s in (1, -1)
         }
-        zero = both(gap[0], negation(times(a, b)[1]))
+        zero = all_of(gap[0], negation(times(a, b)[1]))
         return times(self._cases(common), found | {0: zero})
 
     def _other(self, expr: sympy.Expr) -> Quotient:
@@ -248,7 +248,7 @@ def pieces(node: sympy.Expr) -> list[tuple[Formula, sympy.Expr]]:
     x, one = node.args[0], sympy.S.One
     if isinstance(node, sympy.Min | sympy.Max):
         side = NONNEGATIVE if isinstance(node, sympy.Max) else NONPOSITIVE
-        return [(both(*(has_sign(a - b, side) for b in node.args)), a) for a in node.args]
+        return [(all_of(*(has_sign(a - b, side) for b in node.args)), a) for a in node.args]
     if isinstance(node, sympy.Abs):
         return [(has_sign(x, NONNEGATIVE), x), (has_sign(x, NEGATIVE), -x)]
     at_zero = node.args[1] if isinstance(node, sympy.Heaviside) else one

@@ -13,11 +13,11 @@ from .._algebra import (
     FROM_ZERO,
     POSITIVE,
     ZERO,
+    all_of,
+    all_signs,
+    any_of,
     at_params,
-    both,
     decide,
-    each,
-    either,
     exact_params,
     find,
     has_sign,
@@ -147,8 +147,8 @@ def _orthant(field: VectorField, seconds: float) -> tuple[Any, ...]:
     if decide(negation(field.points_inward()), field.ranges, seconds / 3).answer == "impossible":
         return (True,)
     for x in field.rates:
-        face = both(has_sign(x, ZERO), each((y for y in field.rates if y != x), POSITIVE))
-        way_out = either(field.exit(x), field.fall_into_pole(x) if x in field.poles else FALSE)
-        if point := find(both(face, way_out), field.ranges, seconds / 2 / len(field.rates)):
+        face = all_of(has_sign(x, ZERO), all_signs((y for y in field.rates if y != x), POSITIVE))
+        way_out = any_of(field.exit(x), field.fall_into_pole(x) if x in field.poles else FALSE)
+        if point := find(all_of(face, way_out), field.ranges, seconds / 2 / len(field.rates)):
             return False, x.name, {y.name: float(point.get(y, 1)) for y in field.ranges}
     return (None,)

@@ -22,12 +22,12 @@ from .._algebra import (
     POSITIVE,
     Formula,
     Ranges,
-    both,
+    all_of,
+    all_signs,
+    any_of,
     coefficients,
     continuous,
     defined,
-    each,
-    either,
     factorisation,
     has_sign,
     implies,
@@ -66,7 +66,7 @@ class VectorField:
             for base in bases
         ]
         jumps = any(isinstance(part, JUMPS) for part in parts)
-        real = is_evident(each(bases, NONNEGATIVE), self.ranges)
+        real = is_evident(all_signs(bases, NONNEGATIVE), self.ranges)
         return (
             real
             and not jumps
@@ -116,15 +116,15 @@ class VectorField:
         if not (unique and all(map(self.is_linear, sides))):
             return FALSE
         rates = self.rates.values()
-        inside = both(self.reachable(), defined(sides), each(sides, NONNEGATIVE))
+        inside = all_of(self.reachable(), defined(sides), all_signs(sides, NONNEGATIVE))
         faces = (
             implies(
                 has_sign(side, NONPOSITIVE),
-                both(defined(rates), has_sign(self.flow(side), NONNEGATIVE)),
+                all_of(defined(rates), has_sign(self.flow(side), NONNEGATIVE)),
             )
             for side in (*self.rates, *sides)
         )
-        return implies(inside, both(*faces))
+        return implies(inside, all_of(*faces))
 
     def exit(self, side: sympy.Expr) -> Formula:
         """A point of this side from which a solution leaves at once, at any order.
@@ -132,8 +132,8 @@ class VectorField:
         There the rates are defined and continuous, the side is smooth, and its rate is negative.
         """
         rates, rate = self.rates.values(), self.flow(side)
-        regular = both(continuous(rates, self.ranges), smooth([side], self.rates))
-        return both(defined([*rates, side, rate]), regular, has_sign(rate, NEGATIVE))
+        regular = all_of(continuous(rates, self.ranges), smooth([side], self.rates))
+        return all_of(defined([*rates, side, rate]), regular, has_sign(rate, NEGATIVE))
 
     def fall_into_pole(self, x: sympy.Symbol) -> Formula:
         """A point of the face x = 0 that solutions reach in finite time, and where they end.
@@ -147,15 +147,17 @@ class VectorField:
         if any(term.growth > own.growth for term in found):
             return FALSE
         factors = [factor for term in found for factor in term.factors]
-        regular = both(defined(factors), continuous(factors, self.ranges), each(factors, NONZERO))
-        return both(regular, has_sign(sympy.Mul(*own.factors), NEGATIVE))
+        regular = all_of(
+            defined(factors), continuous(factors, self.ranges), all_signs(factors, NONZERO)
+        )
+        return all_of(regular, has_sign(sympy.Mul(*own.factors), NEGATIVE))
 
     def reachable(self, in_orthant: bool = True) -> Formula:
         """What holds along any solution: the parameters give the rates a meaning, and in the
         orthant it keeps off the poles that it cannot reach."""
         constants = (part for part in nodes(self.rates.values()) if not part.has(*self.rates))
         away = (implies(self._is_unreachable(d), has_sign(d, POSITIVE)) for d in self.poles)
-        return both(defined(constants), *(away if in_orthant else ()))
+        return all_of(defined(constants), *(away if in_orthant else ()))
 
     def _is_unreachable(self, pole: sympy.Expr) -> Formula:
         """Where D' ≥ -C·D near D = 0, so that by Gronwall's inequality a positive D stays so.
@@ -169,7 +171,7 @@ class VectorField:
             return FALSE
         weights = [derivative(pole, x) for x in states if pole.has(x)]
         constant = pole.xreplace(dict.fromkeys(states, sympy.S.Zero))
-        shape, needs = both(each(weights, POSITIVE), has_sign(constant, NONNEGATIVE)), []
+        shape, needs = all_of(all_signs(weights, POSITIVE), has_sign(constant, NONNEGATIVE)), []
         top, divisors = sympy.S.One, [pole]
         for factor, power in factorisation(self.flow(pole)):
             if power > 0 or not factor.has(*states):
@@ -195,11 +197,11 @@ class VectorField:
             if not small:
                 signed = is_evident(has_sign(rest, NONNEGATIVE), self.ranges)
                 needs.append(has_sign(coefficient, NONNEGATIVE) if signed else FALSE)
-        return both(shape, either(both(*needs), repels))
+        return all_of(shape, any_of(all_of(*needs), repels))
 
     def _is_weighted_sum(self, expr: sympy.Expr) -> bool:
         weights = [derivative(expr, x) for x in self.rates if expr.has(x)]
-        signs = both(each(weights, POSITIVE), has_sign(expr, NONNEGATIVE))
+        signs = all_of(all_signs(weights, POSITIVE), has_sign(expr, NONNEGATIVE))
         return self.is_linear(expr) and is_evident(signs, self.ranges)
 
 

@@ -36,8 +36,8 @@ def refine(model: Model, start: Mapping[str, float]) -> dict[str, float] | None:
             max_nfev=80,
             **dict.fromkeys(("ftol", "xtol", "gtol"), 1e-15),
         ).x
-    for dust in (1e-9 * np.abs([*x, *end]).max(), 0):
-        if _at_rest(model, point := named(np.where(np.abs(end) > dust, end, 0))):
+    for round_off in (1e-9 * np.abs([*x, *end]).max(), 0):
+        if _at_rest(model, point := named(np.where(np.abs(end) > round_off, end, 0))):
             return point
     return None
 
@@ -86,13 +86,13 @@ def search_equilibria(
     for count, start in enumerate(chain(given, _starts(model)), 1):
         if point := refine(model, dict(zip(model.states, start.tolist(), strict=True))):
             x, matrix = np.array(list(point.values())), np.nan_to_num(slopes(model, point)[0])
-            loose = np.linalg.matrix_rank(matrix) < len(x)
+            singular = np.linalg.matrix_rank(matrix) < len(x)
             if not any(
                 np.allclose(x, other, rtol=1e-6, atol=0)
-                or (loose and also_loose and np.array_equal(x == 0, other == 0))
-                for other, also_loose in found
+                or (singular and also_singular and np.array_equal(x == 0, other == 0))
+                for other, also_singular in found
             ):
-                found.append((x, loose))
+                found.append((x, singular))
         if count > len(given) and time.monotonic() > deadline:
             break
     points = sorted((x.tolist() for x, _ in found), key=lambda x: (max(map(abs, x)), x))

@@ -1,7 +1,7 @@
 """Eigenvalues of a matrix whose entries are uncertain, and how far each can be trusted.
 
 No fixed tolerance will do: a rate of 3e-14 beside one of 0.3 is not zero, while a repeated
-eigenvalue is wrong in its eighth digit. So the entries are shaken within their uncertainty, and the
+eigenvalue is wrong in its eighth digit. So the entries are perturbed within their uncertainty, and the
 eigenvalues show how far they move.
 """
 
@@ -41,7 +41,7 @@ def _blocks(linked: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
 
 def _block_spectrum(block: Floats, uncertainty: Floats) -> tuple[Complexes, Floats]:
     values = np.linalg.eigvals(block).astype(complex)
-    shakes = np.random.default_rng(0).uniform(-1, 1, (12, *block.shape))
-    shaken = np.linalg.eigvals(block + shakes * (uncertainty + ROUNDING * np.abs(block)))
-    moves = np.abs(shaken[:, :, None] - values).min(axis=1).max(axis=0)
+    perturbations = np.random.default_rng(0).uniform(-1, 1, (12, *block.shape))
+    perturbed = np.linalg.eigvals(block + perturbations * (uncertainty + ROUNDING * np.abs(block)))
+    moves = np.abs(perturbed[:, :, None] - values).min(axis=1).max(axis=0)
     return values, 2 * moves + ROUNDING * np.abs(values).max()

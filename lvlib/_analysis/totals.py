@@ -109,11 +109,11 @@ def _sparsest(basis: sympy.Matrix) -> list[Weights]:
     for zeros in islice(choices, MOST_TRIED):
         found += (_nullspace(basis[:, zeros].T) * basis).tolist()[:1]
 
-    def effort(weights: Weights) -> tuple[int, ...]:
+    def complexity(weights: Weights) -> tuple[int, ...]:
         is_whole, is_mixed = all(w.is_Integer for w in weights), bool(min(weights) < 0)
         return not is_whole, is_whole and is_mixed, sum(map(bool, weights)), is_mixed
 
-    return sorted(dict.fromkeys(map(_scaled, found)), key=effort)
+    return sorted(dict.fromkeys(map(_scaled, found)), key=complexity)
 
 
 def _scaled(weights: list[sympy.Expr]) -> Weights:

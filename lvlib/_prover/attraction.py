@@ -18,15 +18,15 @@ from .._algebra import (
     Point,
     Root,
     Values,
-    both,
+    all_of,
+    all_signs,
+    any_sign,
     continuous,
     defined,
-    each,
     has_sign,
     is_nowhere_real,
     is_true,
     smooth,
-    some,
 )
 from .._analysis import as_point
 from ..errors import AlgebraError
@@ -80,9 +80,9 @@ class GlobalStability(Property):
         if (other := self._differs(point)) == FALSE:
             return FALSE
         if 0 in point.values():
-            return both(other, self._attracts(point))
-        positive = both(self.setting.exists(point), each(point.values(), POSITIVE))
-        return both(other, positive, self.setting.at_rest(point))
+            return all_of(other, self._attracts(point))
+        positive = all_of(self.setting.exists(point), all_signs(point.values(), POSITIVE))
+        return all_of(other, positive, self.setting.at_rest(point))
 
     def early_witnesses(self) -> Mapping[str, Formula]:
         if len(self.setting.states) <= FEW_STATES or self.setting.free:
@@ -91,8 +91,8 @@ class GlobalStability(Property):
 
     def _differs(self, point: Point) -> Formula:
         gaps = (point[x] - self.setting.point[x] for x in point)
-        other = some((gap for gap in gaps if not self.setting.is_zero(gap)), NONZERO)
-        return both(self.local.exists, other)
+        other = any_sign((gap for gap in gaps if not self.setting.is_zero(gap)), NONZERO)
+        return all_of(self.local.exists, other)
 
     def _attracts(self, point: Point) -> Formula:
         """Where a point is not negative, and is linearly stable, or at order 1 across a family."""
@@ -114,12 +114,12 @@ class GlobalStability(Property):
         setting, states = self.setting, self.setting.states
         if setting.free or not (box := enclose(setting, values)):
             return None
-        other = both(self._differs({x: x for x in states}), each(states, NONNEGATIVE))
+        other = all_of(self._differs({x: x for x in states}), all_signs(states, NONNEGATIVE))
         if not is_true(other, {**values, **box}):
             return None
         return (
             box
-            if is_true(each(states, POSITIVE), box) or is_attracting(setting, values, box)
+            if is_true(all_signs(states, POSITIVE), box) or is_attracting(setting, values, box)
             else None
         )
 
@@ -162,7 +162,7 @@ class GlobalStability(Property):
         setting, local = self.setting, self.local
         if setting.free or not setting.field.has_unique_solutions():
             return None
-        basics = both(local.exists, local.at_rest, local.feasible)
+        basics = all_of(local.exists, local.at_rest, local.feasible)
         if not (prover.holds(basics) and prover.holds(setting.field.points_inward())):
             return None
         faces = {x: rate.xreplace({x: sympy.S.Zero}) for x, rate in setting.rates.items()}
@@ -212,13 +212,13 @@ class PrintedFunction(Property):
         self.rate, self.height = setting.flow(self.V), self.V - self.V.xreplace(setting.point)
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
-        inside = both(self.region, each(self.setting.states, POSITIVE), defined([self.V]))
+        inside = all_of(self.region, all_signs(self.setting.states, POSITIVE), defined([self.V]))
         states, rates = self.setting.states, self.setting.rates.values()
-        regular = both(defined([self.rate]), smooth([self.V], states), continuous(rates, states))
+        regular = all_of(defined([self.rate]), smooth([self.V], states), continuous(rates, states))
         too_low = NONPOSITIVE if 0 in self.setting.point.values() else NEGATIVE
         return {
-            "rises": both(inside, regular, has_sign(self.rate, POSITIVE)),
-            "lower": both(inside, defined([self.height]), has_sign(self.height, too_low)),
+            "rises": all_of(inside, regular, has_sign(self.rate, POSITIVE)),
+            "lower": all_of(inside, defined([self.height]), has_sign(self.height, too_low)),
         }
 
     def describe(self, values: Values) -> Mapping[str, Any]:

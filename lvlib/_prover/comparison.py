@@ -8,7 +8,7 @@ other states then obey stable linear equations, but for terms that vanish with x
 
 import sympy
 
-from .._algebra import NONNEGATIVE, each
+from .._algebra import NONNEGATIVE, all_signs
 from .._analysis import pieces
 from .limit_sets import LimitSets
 from .local import Linearisation
@@ -27,14 +27,17 @@ def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
     - within the bounds to which they tend, no infected state has a rate above its linearisation.
     """
     setting = local.setting
-    sick, states, J = setting.infected, setting.states, setting.jacobian
-    if not sick or local.across or any(setting.point[x] != 0 for x in sick):
+    infected, states, J = setting.infected, setting.states, setting.jacobian
+    if not infected or local.across or any(setting.point[x] != 0 for x in infected):
         return None
-    rows = [states.index(x) for x in sick]
+    rows = [states.index(x) for x in infected]
     if any(J.extract(rows, [i for i in range(J.rows) if i not in rows])):
         return None
-    healthy, cleared = [x for x in states if x not in sick], dict.fromkeys(sick, sympy.S.Zero)
-    shapes = {flow.shape for x in healthy for flow in pieces(setting.rates[x], states)}
+    others, cleared = (
+        [x for x in states if x not in infected],
+        dict.fromkeys(infected, sympy.S.Zero),
+    )
+    shapes = {flow.shape for x in others for flow in pieces(setting.rates[x], states)}
     if not all(s.is_Atom or setting.is_zero(s.xreplace(cleared)) for s in shapes):
         return None
     limits = LimitSets(setting, prover)
@@ -42,10 +45,10 @@ def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
         return None
     if not (stable := local.prove(prover, True)):
         return None
-    lines = J[rows, rows] * sympy.Matrix(sick)
-    gaps = {x: line - setting.rates[x] for x, line in zip(sick, lines, strict=True)}
+    lines = J[rows, rows] * sympy.Matrix(infected)
+    gaps = {x: line - setting.rates[x] for x, line in zip(infected, lines, strict=True)}
     about = [Quantity("shortfall", gap, (x,)) for x, gap in gaps.items()]
-    below = each(gaps.values(), NONNEGATIVE)
+    below = all_signs(gaps.values(), NONNEGATIVE)
     if not (last := prover.shows(below, limits.known, share=0.15, about=about)):
         limits.feasible_region()
         if not (last := prover.shows(below, limits.known, share=0.15, about=about)):
@@ -53,7 +56,7 @@ def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
     return [
         *stable,
         limits.step(),
-        Step("comparison", {"states": sick, "order": setting.order}),
+        Step("comparison", {"states": infected, "order": setting.order}),
         last,
-        *([Step("forced", {"states": healthy})] if healthy else []),
+        *([Step("forced", {"states": others})] if others else []),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import flint
 import sympy
 
-from .._algebra import BITS, Values, both, defined, in_balls, is_true, smooth
+from .._algebra import BITS, Values, all_of, defined, in_balls, is_true, smooth
 from .._analysis import search_equilibria
 from .setting import Setting
 
@@ -45,7 +45,7 @@ def enclose(setting: Setting, values: Values) -> Box | None:
         except ArithmeticError:  # a rate has no value, or the Jacobian is singular
             return None
     rates = setting.rates.values()
-    regular = both(defined(rates), smooth(rates, setting.states))
+    regular = all_of(defined(rates), smooth(rates, setting.states))
     if box is None or not is_true(regular, {**values, **box}):
         return None
     return {x: box.get(x, flint.arb(0)) for x in setting.states}

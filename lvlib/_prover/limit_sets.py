@@ -26,17 +26,17 @@ from .._algebra import (
     ZERO,
     Formula,
     Signs,
-    both,
+    all_of,
+    all_signs,
+    any_sign,
     defined,
-    each,
     has_sign,
     implies,
     is_nowhere_real,
     lowest_terms,
     negation,
-    put,
     smooth,
-    some,
+    substitute_in,
 )
 from .._analysis import pieces
 from .._model import derivative
@@ -62,7 +62,7 @@ class LimitSets:
         self.poles, self.total = setting.field.poles, sympy.Add(*setting.states)
         self.present = [x for x in setting.states if self.point[x] != 0]
         self.absent = [x for x in setting.states if self.point[x] == 0]
-        self.known: Formula = each(self.poles, POSITIVE)
+        self.known: Formula = all_signs(self.poles, POSITIVE)
         self.bounds: dict[sympy.Expr, Signs] = {}
         self.together: States = []
 
@@ -95,16 +95,16 @@ class LimitSets:
             constants.append(defined([line]))
             needs.append(has_sign(rate - line, side))
             if side == NONPOSITIVE:
-                constants.append(each(slopes.values(), NEGATIVE))
+                constants.append(all_signs(slopes.values(), NEGATIVE))
                 continue
             if not self.setting.field.is_linear(total):
                 return False
             weights = {x: derivative(total, x) for x in states if total.has(x)}
             rest = total.xreplace(dict.fromkeys(states, sympy.S.Zero))
             others = (slopes[x] for x in states if x not in weights)
-            constants.append(each([supply, *weights.values()], POSITIVE))
-            constants.append(each([rest, *others], NONNEGATIVE))
-        return self.prover.holds(both(*constants), share=0.3) and self._holds(both(*needs), 0.3)
+            constants.append(all_signs([supply, *weights.values()], POSITIVE))
+            constants.append(all_signs([rest, *others], NONNEGATIVE))
+        return self.prover.holds(all_of(*constants), share=0.3) and self._holds(all_of(*needs), 0.3)
 
     @cached_property
     def populations(self) -> list[sympy.Expr]:
@@ -120,7 +120,7 @@ class LimitSets:
 
     def _record(self, total: sympy.Expr, side: int) -> None:
         self.bounds[total] = self._signs(total) - {side}
-        self.known = both(self.known, has_sign(self._gap(total), self.bounds[total]))
+        self.known = all_of(self.known, has_sign(self._gap(total), self.bounds[total]))
 
     def _signs(self, total: sympy.Expr) -> Signs:
         """That its gap from the point may still have."""
@@ -158,13 +158,15 @@ class LimitSets:
         left = [
             x for x in left if left[1:] and self.prover.holds(has_sign(self.point[x], POSITIVE))
         ]
-        shares = {x: self.point[x] * x for x in left}
+        rescaling = {x: self.point[x] * x for x in left}
 
         def moves_back(x: sympy.Symbol, behind: States) -> bool:
-            furthest = each((side * (x - y) for y in left), NONNEGATIVE)
-            beyond = each((side * (x - y) for y in (1, *behind)), POSITIVE)
+            furthest = all_signs((side * (x - y) for y in left), NONNEGATIVE)
+            beyond = all_signs((side * (x - y) for y in (1, *behind)), POSITIVE)
             back = implies(self.known, has_sign(side * self.setting.rates[x], NEGATIVE))
-            return self.prover.holds(implies(both(furthest, beyond), put(back, shares)), SHARE)
+            return self.prover.holds(
+                implies(all_of(furthest, beyond), substitute_in(back, rescaling)), SHARE
+            )
 
         while left[1:]:
             behind: States = []
@@ -207,14 +209,16 @@ class LimitSets:
             for total in left:
                 self._record(total, side)
         rates = self.setting.rates
-        rising = (some([-self._gap(x), rates[x]], NONNEGATIVE) for x in self.present if self.absent)
-        return both(self.known, *map(self._population_limits, self.populations), *rising)
+        rising = (
+            any_sign([-self._gap(x), rates[x]], NONNEGATIVE) for x in self.present if self.absent
+        )
+        return all_of(self.known, *map(self._population_limits, self.populations), *rising)
 
     def _is_crossed(self, total: sympy.Expr, totals: list[sympy.Expr], side: int) -> bool:
-        inside = each((side * self._gap(other) for other in totals), NONPOSITIVE)
-        face = both(self.known, inside, has_sign(side * self._gap(total), ZERO))
+        inside = all_signs((side * self._gap(other) for other in totals), NONPOSITIVE)
+        face = all_of(self.known, inside, has_sign(side * self._gap(total), ZERO))
         outward = has_sign(side * self.setting.flow(total), POSITIVE)
-        return self.prover.finds(both(face, outward), share=SHARE)
+        return self.prover.finds(all_of(face, outward), share=SHARE)
 
     def _population_limits(self, total: sympy.Expr) -> Formula:
         """Such as Λ/(μ + d) ≤ N ≤ Λ/μ, where a total has a supply and each of its states a loss."""
@@ -223,11 +227,13 @@ class LimitSets:
         if any(map(is_nowhere_real, (supply, *losses))):
             return TRUE
         rates = [supply + loss * total for loss in losses]
-        applies = both(has_sign(supply, POSITIVE), each(losses, NEGATIVE))
-        limits = both(some(rates, NONNEGATIVE), some(rates, NONPOSITIVE) if total.is_Add else TRUE)
+        applies = all_of(has_sign(supply, POSITIVE), all_signs(losses, NEGATIVE))
+        limits = all_of(
+            any_sign(rates, NONNEGATIVE), any_sign(rates, NONPOSITIVE) if total.is_Add else TRUE
+        )
         return implies(applies, limits)
 
-    def dies_out(self, V: sympy.Expr) -> list[Step] | None:
+    def by_lyapunov_function(self, V: sympy.Expr) -> list[Step] | None:
         """That the states in V are at the point. The hypotheses:
 
         - in the whole orthant V is smooth, and higher than at the point unless they are there;
@@ -239,10 +245,10 @@ class LimitSets:
         states = [x for x in setting.states if V.has(x)]
         if setting.order != 1 and not setting.field.is_linear(V):
             return None
-        there, rate = each((x - self.point[x] for x in states), ZERO), setting.flow(V)
+        there, rate = all_signs((x - self.point[x] for x in states), ZERO), setting.flow(V)
         above = implies(negation(there), has_sign(self._gap(V), POSITIVE))
-        shape = both(defined([V, self._gap(V)]), smooth([V], states), above)
-        if not self.prover.holds(implies(each(self.poles, POSITIVE), shape), share=SHARE):
+        shape = all_of(defined([V, self._gap(V)]), smooth([V], states), above)
+        if not self.prover.holds(implies(all_signs(self.poles, POSITIVE), shape), share=SHARE):
             return None
         falls, about = has_sign(rate, NONPOSITIVE), [Quantity("lyapunov", rate)]
         if not (last := self.prover.shows(falls, self.known, share=0.25, about=about)):
@@ -253,10 +259,10 @@ class LimitSets:
             strict or (lasalle and self._holds(implies(stays_zero(setting, rate), there), 0.25))
         ):
             return None
-        self.known = both(self.known, there)
+        self.known = all_of(self.known, there)
         self.bounds |= dict.fromkeys(states, ZERO)
         found = {"states": states, "strict": strict, "order": setting.order}
-        return [Step("falls", {"V": V}), last, Step("dies out", found)]
+        return [Step("falls", {"V": V}), last, Step("limit values", found)]
 
     def step(self) -> Step:
         """What is known so far."""
@@ -284,7 +290,7 @@ class LimitSets:
             self.bound([*self.populations, *self.poles, *self.present], [BELOW])
         steps = [self.step()]
         if printed is not None:
-            if not (found := self.dies_out(printed)):
+            if not (found := self.by_lyapunov_function(printed)):
                 return None
             steps += found
         absent = [x for x in self.absent if self.bounds.get(x) != ZERO]
@@ -297,18 +303,18 @@ class LimitSets:
         for group in groups:
             steps += self._by_sum([absent[i] for i in group]) or []
         rest = [x for x in states if self.bounds.get(x) != ZERO]
-        if not self._closes_in():
+        if not self._shrinks_to_point():
             return None
         return [*steps, Step("remainder", {"states": rest, "order": setting.order})]
 
-    def _closes_in(self) -> bool:
+    def _shrinks_to_point(self) -> bool:
         """Whether further bounds leave the point alone."""
         states, before = self.setting.states, None
         while self.bounds != before:
             before = dict(self.bounds)
             self.bound([*self.populations, *self.poles, *states])
             if self.bounds == before:
-                if self._holds(each((x - self.point[x] for x in states), ZERO)):
+                if self._holds(all_signs((x - self.point[x] for x in states), ZERO)):
                     return True
                 for group, side in product(self._cycles, (ABOVE, BELOW)):
                     self.bound_together(group, side)
@@ -318,6 +324,8 @@ class LimitSets:
         rows = left_vectors(self.setting, group) if group[1:] else [[sympy.S.One]]
         for row in reversed(rows) if self.setting.order == 1 else rows[:1]:
             weights = (lowest_terms(weight / row[0], 16) for weight in row)
-            if row[0] != 0 and (found := self.dies_out(sympy.Add(*map(sympy.Mul, weights, group)))):
+            if row[0] != 0 and (
+                found := self.by_lyapunov_function(sympy.Add(*map(sympy.Mul, weights, group)))
+            ):
                 return found
         return None

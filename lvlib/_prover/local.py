@@ -18,10 +18,11 @@ from .._algebra import (
     ZERO,
     Formula,
     Values,
-    both,
+    all_of,
+    all_signs,
+    any_of,
+    any_sign,
     defined,
-    each,
-    either,
     expressions,
     has_sign,
     is_evident,
@@ -31,16 +32,15 @@ from .._algebra import (
     negation,
     nodes,
     pieces,
-    put,
     smooth,
-    some,
+    substitute_in,
     symbols,
 )
 from .._analysis import as_point, defect_tests
 from .._model import R0, derivative
 from .prover import Property, Prover
 from .setting import Setting
-from .spectra import Block, Test, blocks, exactly, leading_minors, metzler_signs
+from .spectra import Block, Criterion, blocks, exactly, leading_minors, metzler_signs
 from .theorem import Quantity, Step
 
 MOST_DEGREE = 5  # of the first term of a rate that is not zero
@@ -58,19 +58,21 @@ class Linearisation(Property):
         self.words, point = words or setting.theorem.value, setting.point
         self.exists, self.at_rest = setting.exists(point), setting.at_rest(point)
         rates = setting.rates.values()
-        self.smooth = put(both(smooth(rates, setting.states), defined(setting.slopes)), point)
-        self.feasible = each(point.values(), NONNEGATIVE)
+        self.smooth = substitute_in(
+            all_of(smooth(rates, setting.states), defined(setting.slopes)), point
+        )
+        self.feasible = all_signs(point.values(), NONNEGATIVE)
         self.blocks, self.zeros = blocks(setting, setting.jacobian, setting.states)
         on_family = self._on_family() if self.zeros else FALSE
         self.across = 0 if on_family == FALSE else self.zeros
-        self.smooth = both(self.smooth, on_family if self.across else TRUE)
+        self.smooth = all_of(self.smooth, on_family if self.across else TRUE)
         if free := set(setting.free):
-            parts = members(both(self.exists, self.feasible))
-            self.standing = both(*(part for part in parts if free & set(symbols(part))))
+            parts = members(all_of(self.exists, self.feasible))
+            self.standing = all_of(*(part for part in parts if free & set(symbols(part))))
 
     def boundary(self) -> list[sympy.Expr]:
         test = self._test(self.blocks, self.setting.order)
-        return expressions(both(test.yes, self.exists, self.smooth))
+        return expressions(all_of(test.yes, self.exists, self.smooth))
 
     def _on_family(self) -> Formula:
         """Where the point is inside a smooth family, with a dimension for each zero eigenvalue.
@@ -86,10 +88,10 @@ class Linearisation(Property):
         for found in (e for e in setting.equilibria() or () if len(e.free) == self.zeros):
             family = as_point(found)
             gaps = ((family[x] - x).xreplace(setting.point) for x in family)
-            inside = put(each(found.where, POSITIVE), setting.point)
+            inside = substitute_in(all_signs(found.where, POSITIVE), setting.point)
             if all(map(setting.is_zero, gaps)) and is_evident(inside, setting.ranges):
-                regular = both(defined(family.values()), smooth(family.values(), family))
-                return put(regular, setting.point)
+                regular = all_of(defined(family.values()), smooth(family.values(), family))
+                return substitute_in(regular, setting.point)
         return FALSE
 
     @cached_property
@@ -107,9 +109,9 @@ class Linearisation(Property):
                     break
                 slope = derivative(slope, x) / k
                 if not setting.is_zero(g := slope.xreplace(point)):
-                    downward = both(has_sign(g, NEGATIVE), has_sign(point[x], POSITIVE))
-                    away = either(has_sign(g, POSITIVE), FALSE if k % 2 else downward)
-                    found += [(x, k, g, both(defined([g]), away))] * (k > 1)
+                    downward = all_of(has_sign(g, NEGATIVE), has_sign(point[x], POSITIVE))
+                    away = any_of(has_sign(g, POSITIVE), FALSE if k % 2 else downward)
+                    found += [(x, k, g, all_of(defined([g]), away))] * (k > 1)
                     break
         return found
 
@@ -118,19 +120,23 @@ class Linearisation(Property):
         point, ranges = self.setting.point, self.setting.ranges
         for switch in reversed([node for node in nodes([rate]) if isinstance(node, SWITCHES)]):
             forms = (
-                form for where, form in pieces(switch) if is_evident(put(where, point), ranges)
+                form
+                for where, form in pieces(switch)
+                if is_evident(substitute_in(where, point), ranges)
             )
             rate = rate.xreplace({switch: next(forms, switch)})
         return rate
 
-    def _test(self, parts: list[Block], order: sympy.Rational, at_values: bool = False) -> Test:
+    def _test(
+        self, parts: list[Block], order: sympy.Rational, at_values: bool = False
+    ) -> Criterion:
         parts = parts + [Block((), (sympy.S.Zero,))] * (self.zeros - self.across)
         if self.words not in ("stable", "unstable"):
             return self._kind(parts)
         stable = _all(b.stable_at_values(order) if at_values else b.stable(order) for b in parts)
         return stable if self.words == "stable" else ~stable
 
-    def _kind(self, parts: list[Block]) -> Test:
+    def _kind(self, parts: list[Block]) -> Criterion:
         if self.words == "centre":
             return _all(block.imaginary() for block in parts)
         left, right = (_all(block.on_side(side) for block in parts) for side in (-1, 1))
@@ -150,29 +156,31 @@ class Linearisation(Property):
     def _is_defective(self) -> Formula:
         """Whether a repeated eigenvalue lacks eigenvectors, given that all eigenvalues are real."""
         tests = defect_tests(self.setting.jacobian)
-        return either(*(both(has_sign(minor, ZERO), some(rest, NONZERO)) for minor, rest in tests))
+        return any_of(
+            *(all_of(has_sign(minor, ZERO), any_sign(rest, NONZERO)) for minor, rest in tests)
+        )
 
-    def _claim(self, test: Test, truth: bool) -> Formula:
-        there = both(self.exists, self.at_rest)
+    def _claim(self, test: Criterion, truth: bool) -> Formula:
+        there = all_of(self.exists, self.at_rest)
         if truth:
-            return both(there, self.smooth, test.yes)
+            return all_of(there, self.smooth, test.yes)
         absent = negation(self.feasible) if self.setting.theorem.feasible_only else FALSE
-        return either(negation(there), absent, both(self.smooth, test.no))
+        return any_of(negation(there), absent, all_of(self.smooth, test.no))
 
     @cached_property
-    def _at_values(self) -> Test:
+    def _at_values(self) -> Criterion:
         return self._test(self.blocks, self.setting.order, at_values=True)
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         test = self._at_values
-        found = both(self.exists, self.at_rest, self.smooth, test.yes if truth else test.no)
-        ways = {"eigenvalues": both(found, self.feasible), "negative": found}
+        found = all_of(self.exists, self.at_rest, self.smooth, test.yes if truth else test.no)
+        ways = {"eigenvalues": all_of(found, self.feasible), "negative": found}
         if truth and self.setting.theorem.feasible_only:
             del ways["negative"]
         if truth == (self.words == "unstable") and self.words in ("stable", "unstable"):
-            away = either(*(formula for *_, formula in self._escapes))
-            ways["escape"] = both(self.exists, self.at_rest, self.smooth, self.feasible, away)
-        moving = both(self.exists, negation(self.at_rest))
+            away = any_of(*(formula for *_, formula in self._escapes))
+            ways["escape"] = all_of(self.exists, self.at_rest, self.smooth, self.feasible, away)
+        moving = all_of(self.exists, negation(self.at_rest))
         return ways if truth else ways | {"moving": moving, "absent": negation(self.exists)}
 
     def describe(self, values: Values) -> Mapping[str, Any]:
@@ -203,25 +211,25 @@ class Linearisation(Property):
 
     def _routes(
         self, prover: Prover, truth: bool
-    ) -> Iterator[tuple[Test, list[Block], sympy.Rational, list[Step]]]:
+    ) -> Iterator[tuple[Criterion, list[Block], sympy.Rational, list[Step]]]:
         """Stable at order 1 is stable at every lower order, and is the simpler thing to show."""
         setting = self.setting
         threshold = self._threshold(prover)
         wanted = (self.words == "stable") == truth and self.words in ("stable", "unstable")
         for order in dict.fromkeys([sympy.S.One] * wanted + [setting.order]):
             if threshold:
-                infected, healthy = threshold
-                others = self._test(healthy, order)
+                infected, uninfected = threshold
+                others = self._test(uninfected, order)
                 test = infected & others if self.words == "stable" else ~infected | others
                 F, V = setting.next_generation
                 step = Step(
                     "threshold", {"states": setting.infected, "F": F, "V": V, "r0": setting.r0}
                 )
-                yield test, healthy if wanted else [], order, [step]
+                yield test, uninfected if wanted else [], order, [step]
             parts = [part for b in self.blocks for part in (b.factors() if b.a[4:] else [b])]
             yield self._test(parts, order), parts, order, []
 
-    def _threshold(self, prover: Prover) -> tuple[Test, list[Block]] | None:
+    def _threshold(self, prover: Prover) -> tuple[Criterion, list[Block]] | None:
         """Van den Driessche and Watmough's Theorem 2, and the blocks that it leaves.
 
         The Jacobian's rows for the infected must hold F - V and nothing else. F must not be
@@ -232,14 +240,15 @@ class Linearisation(Property):
         if not (names_r0 and self.words in ("stable", "unstable")):
             return None
         (F, V), J = setting.next_generation, setting.jacobian
-        sick = [setting.states.index(x) for x in setting.infected]
-        well = [i for i in range(J.rows) if i not in sick]
-        if not all(map(setting.is_zero, [*(J[sick, sick] - F + V), *J.extract(sick, well)])):
+        rows = [setting.states.index(x) for x in setting.infected]
+        rest = [i for i in range(J.rows) if i not in rows]
+        if not all(map(setting.is_zero, [*(J[rows, rows] - F + V), *J.extract(rows, rest)])):
             return None
-        signs = both(each(F, NONNEGATIVE), metzler_signs(-V), each(leading_minors(V), POSITIVE))
-        test = Test(*(both(signs, has_sign(R0 - 1, side)) for side in (NEGATIVE, POSITIVE)))
-        return test, blocks(setting, J.extract(well, well), [setting.states[i] for i in well])[0]
+        is_m_matrix = all_of(metzler_signs(-V), all_signs(leading_minors(V), POSITIVE))
+        signs = all_of(all_signs(F, NONNEGATIVE), is_m_matrix)
+        test = Criterion(*(all_of(signs, has_sign(R0 - 1, side)) for side in (NEGATIVE, POSITIVE)))
+        return test, blocks(setting, J.extract(rest, rest), [setting.states[i] for i in rest])[0]
 
 
-def _all(tests: Iterable[Test]) -> Test:
+def _all(tests: Iterable[Criterion]) -> Criterion:
     return reduce(and_, tests, exactly(TRUE))

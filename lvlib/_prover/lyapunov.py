@@ -18,16 +18,16 @@ from .._algebra import (
     ZERO,
     Formula,
     Point,
-    both,
+    all_of,
+    all_signs,
+    any_of,
     defined,
-    each,
-    either,
     has_sign,
     implies,
     lowest_terms,
     nodes,
-    put,
     smooth,
+    substitute_in,
 )
 from .._model import derivative
 from .prover import Prover
@@ -51,83 +51,81 @@ def by_function(
     - its rate is never positive;
     - the rate is zero only at the point; or, at order 1, stays zero only there.
     """
-    core, point = [x for x in setting.states if V.has(x)], setting.point
+    core = [x for x in setting.states if V.has(x)]
     rest = [x for x in setting.states if x not in core]
     if not core or not set(rest) <= set(driven_states(setting, kept=core)):
         return None
-    poles, regular = _poles(V, core)
-    domain, rate = each(poles, POSITIVE), setting.flow(V)
-    equations, bottom = [*setting.rates.values(), V], {x: point[x] for x in core}
-    sound = both(
+    poles, regular = _logarithmic_terms(V, core)
+    domain, rate = all_signs(poles, POSITIVE), setting.flow(V)
+    equations, point = [*setting.rates.values(), V], {x: setting.point[x] for x in core}
+    sound = all_of(
         defined(equations),
         smooth(equations, setting.states),
-        each((weight for constants in poles.values() for weight in constants), NEGATIVE),
-        each((derivative(setting.rates[x], x) for x in rest), NEGATIVE),
-        is_convex_and_proper(V, bottom),
+        all_signs((weight for constants in poles.values() for weight in constants), NEGATIVE),
+        all_signs((derivative(setting.rates[x], x) for x in rest), NEGATIVE),
+        is_convex_and_proper(V, point),
     )
-    closed = both(put(domain, point), defined([regular]))
-    if not prover.holds(both(closed, implies(domain, sound)), share=0.3):
+    closed = all_of(substitute_in(domain, point), defined([regular]))
+    if not prover.holds(all_of(closed, implies(domain, sound)), share=0.3):
         return None
     plain, rounds = lowest_terms(rate), [core]
-    form, minors = is_negative_definite(plain, bottom)
+    form, minors = is_negative_definite(plain, point)
     about = [Quantity(f"sylvester {k}", minor) for k, minor in enumerate(minors, 1)]
     is_form = bool(last := prover.shows(form, about=about, share=0.3) if minors else None)
-    shares = {} if is_form else {x: point[x] * x for x in poles}  # in which it is far simpler
+    rescaling = {} if is_form else {x: point[x] * x for x in poles}  # in which it is far simpler
     if not last:
-        falls, about = (
-            put(has_sign(rate, NONPOSITIVE), shares),
-            [Quantity("lyapunov", rate.xreplace(shares))],
-        )
+        falls = substitute_in(has_sign(rate, NONPOSITIVE), rescaling)
+        about = [Quantity("lyapunov", rate.xreplace(rescaling))]
         if not (last := prover.shows(falls, domain, about=about, share=0.4)):
             return None
-        rounds, level = lasalle_invariant_set(setting, prover, core, domain, rate, shares)
+        rounds, level = lasalle_invariant_set(setting, prover, core, domain, rate, rescaling)
         if level or (rounds[1:] and setting.order != 1):
             return None
+    shown = {"terms": terms, "form": plain if is_form else None, "rescaling": [*rescaling]}
     return [
-        Step(
-            "function",
-            {
-                "order": setting.order,
-                "terms": terms,
-                "form": plain if is_form else None,
-                "shares": [*shares],
-            },
-        ),
+        Step("function", shown | {"order": setting.order}),
         last,
         Step("lasalle" if rounds[1:] else "definite", {"rounds": rounds, "order": setting.order}),
         *([Step("driven", {"states": rest})] if rest else []),
     ]
 
 
-def is_negative_definite(rate: sympy.Expr, top: Point) -> tuple[Formula, tuple[sympy.Expr, ...]]:
+def is_negative_definite(rate: sympy.Expr, point: Point) -> tuple[Formula, tuple[sympy.Expr, ...]]:
     """Where it is a negative definite quadratic form about the point, and Sylvester's minors."""
-    if not rate.is_polynomial(*top):
+    if not rate.is_polynomial(*point):
         return FALSE, ()
-    slopes = [derivative(rate, x) for x in top]
-    hessian = sympy.Matrix([[lowest_terms(derivative(s, x)) for x in top] for s in slopes])
-    if hessian.has(*top):
+    slopes = [derivative(rate, x) for x in point]
+    hessian = sympy.Matrix([[lowest_terms(derivative(s, x)) for x in point] for s in slopes])
+    if hessian.has(*point):
         return FALSE, ()
-    level, minors = put(each([rate, *slopes], ZERO), top), leading_minors(-hessian)
-    return both(level, each(minors, POSITIVE)), minors
+    level, minors = substitute_in(all_signs([rate, *slopes], ZERO), point), leading_minors(-hessian)
+    return all_of(level, all_signs(minors, POSITIVE)), minors
 
 
 def lasalle_invariant_set(
-    setting: Setting, prover: Prover, core: States, domain: Formula, rate: sympy.Expr, shares: dict
+    setting: Setting,
+    prover: Prover,
+    core: States,
+    domain: Formula,
+    rate: sympy.Expr,
+    rescaling: dict,
 ) -> tuple[list[States], States]:
     """The states that are at the point while V stays level, round by round; and the others."""
     level, rounds, left = has_sign(rate, ZERO), list[States](), core
     while left:
-        known = both(domain, level)
+        known = all_of(domain, level)
         at_point = {x: has_sign(x - setting.point[x], ZERO) for x in left}
         found = [
-            x for x in left if prover.holds(put(implies(known, at_point[x]), shares), share=0.2)
+            x
+            for x in left
+            if prover.holds(substitute_in(implies(known, at_point[x]), rescaling), share=0.2)
         ]
         if not found and (rounds or setting.order != 1):
             break
         rounds.append(found)
         left = [x for x in left if x not in found]
-        still = [both(at_point[x], has_sign(setting.rates[x], ZERO)) for x in found]
-        level = both(level, *still) if found else stays_zero(setting, rate)
+        still = [all_of(at_point[x], has_sign(setting.rates[x], ZERO)) for x in found]
+        level = all_of(level, *still) if found else stays_zero(setting, rate)
     return rounds, left
 
 
@@ -136,11 +134,13 @@ def stays_zero(setting: Setting, rate: sympy.Expr) -> Formula:
     ways = []
     for factor in sympy.Mul.make_args(sympy.numer(lowest_terms(rate))):
         factor = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
-        ways.append(each((factor, slope := setting.flow(factor), setting.flow(slope)), ZERO))
-    return either(*ways)
+        ways.append(all_signs((factor, slope := setting.flow(factor), setting.flow(slope)), ZERO))
+    return any_of(*ways)
 
 
-def _poles(V: sympy.Expr, core: States) -> tuple[dict[sympy.Symbol, list[sympy.Expr]], sympy.Expr]:
+def _logarithmic_terms(
+    V: sympy.Expr, core: States
+) -> tuple[dict[sympy.Symbol, list[sympy.Expr]], sympy.Expr]:
     """The states x for which V has constants times log(x), with those; and the rest of V."""
     found: dict[sympy.Symbol, list[sympy.Expr]] = {}
     rest = V
@@ -154,26 +154,26 @@ def _poles(V: sympy.Expr, core: States) -> tuple[dict[sympy.Symbol, list[sympy.E
     return found, rest
 
 
-def is_convex_and_proper(V: sympy.Expr, bottom: Point) -> Formula:
+def is_convex_and_proper(V: sympy.Expr, point: Point) -> Formula:
     """V is convex, and rises along every line from the point. So each of its levels is bounded.
 
     States that share a term of V are taken together, and there V must be strictly convex.
     """
-    slopes = {x: lowest_terms(derivative(V, x)) for x in bottom}
+    slopes = {x: lowest_terms(derivative(V, x)) for x in point}
     hessian = sympy.Matrix(
-        [[lowest_terms(derivative(s, y)) for y in bottom] for s in slopes.values()]
+        [[lowest_terms(derivative(s, y)) for y in point] for s in slopes.values()]
     )
     parts = []
     for group in hessian.connected_components():
-        x, *others = states = [list(bottom)[i] for i in group]
+        x, *others = states = [list(point)[i] for i in group]
         if others:
-            parts.append(put(each((slopes[y] for y in states), ZERO), bottom))
-            parts.append(each(leading_minors(hessian[group, group]), POSITIVE))
+            parts.append(substitute_in(all_signs((slopes[y] for y in states), ZERO), point))
+            parts.append(all_signs(leading_minors(hessian[group, group]), POSITIVE))
         else:
-            rises = has_sign((x - bottom[x]) * slopes[x], POSITIVE)
-            parts.append(either(rises, has_sign(x - bottom[x], ZERO)))
-            parts.append(each(hessian[group, group], NONNEGATIVE))
-    return both(*parts)
+            rises = has_sign((x - point[x]) * slopes[x], POSITIVE)
+            parts.append(any_of(rises, has_sign(x - point[x], ZERO)))
+            parts.append(all_signs(hessian[group, group], NONNEGATIVE))
+    return all_of(*parts)
 
 
 def driven_states(setting: Setting, kept: States) -> States:

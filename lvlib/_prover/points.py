@@ -18,13 +18,14 @@ from .._algebra import (
     Formula,
     Point,
     Root,
-    Space,
+    SearchSpace,
     Values,
+    all_of,
+    all_signs,
+    any_of,
+    any_sign,
     approximate,
-    both,
     defined,
-    each,
-    either,
     expressions,
     has_sign,
     is_evident,
@@ -32,7 +33,6 @@ from .._algebra import (
     lowest_terms,
     negation,
     nodes,
-    some,
     substitute,
 )
 from .._analysis import as_point
@@ -48,8 +48,8 @@ class Positive(Property):
         given = {x: v.xreplace(setting.theorem.fixed) for x, v in setting.theorem.point.items()}
         self.shown = {x: setting.point[x] for x, v in given.items() if not setting.is_zero(v)}
         self.real = defined(setting.point.values())
-        self.positive = both(self.real, each(self.shown.values(), POSITIVE))
-        self.standing = each(setting.free, POSITIVE)
+        self.positive = all_of(self.real, all_signs(self.shown.values(), POSITIVE))
+        self.standing = all_signs(setting.free, POSITIVE)
 
     def boundary(self) -> list[sympy.Expr]:
         return expressions(self.positive)
@@ -57,10 +57,10 @@ class Positive(Property):
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
         if truth:
             return {"coordinates": self.positive}
-        below = some((-value for value in self.shown.values()), POSITIVE)
+        below = any_sign((-value for value in self.shown.values()), POSITIVE)
         return {
-            "coordinates": both(self.real, below),
-            "zero": both(self.real, negation(self.positive)),
+            "coordinates": all_of(self.real, below),
+            "zero": all_of(self.real, negation(self.positive)),
             "absent": negation(self.real),
         }
 
@@ -85,14 +85,14 @@ class EndemicPoints(Property):
             {x: sympy.Dummy(f"{x}_{k + 1}" if self.count else x.name) for x in setting.states}
             for k in range(self.count + 1)
         ]
-        self.is_quicker_to_prove = self.count == 0 or not setting.home
+        self.is_quicker_to_prove = self.count == 0 or not setting.nominal_params
 
     def _formulas(self, values: Values) -> tuple[list[Point], bool]:
         """The plain formulas for points that may be endemic, and whether they are all."""
         found, infected = self.setting.equilibria(values), self.setting.infected
-        sick = [e for e in found or () if any(e.point[x.name] != 0 for x in infected)]
-        plain = [e for e in sick if not (e.free or any(v.has(Root) for v in e.point.values()))]
-        return list(map(as_point, plain)), found is not None and plain == sick
+        endemic = [e for e in found or () if any(e.point[x.name] != 0 for x in infected)]
+        plain = [e for e in endemic if not (e.free or any(v.has(Root) for v in e.point.values()))]
+        return list(map(as_point, plain)), found is not None and plain == endemic
 
     @cached_property
     def _general(self) -> tuple[list[Point], bool]:
@@ -105,7 +105,7 @@ class EndemicPoints(Property):
         ranges, found = self.setting.ranges, []
         for pole in dict.fromkeys(poles):
             if not is_evident(has_sign(pole, NONZERO), ranges):
-                solved = Space(has_sign(pole, ZERO), ranges, {}).solved
+                solved = SearchSpace(has_sign(pole, ZERO), ranges, {}).solved
                 found += self._formulas(solved)[0] if solved else []
         return found
 
@@ -120,26 +120,26 @@ class EndemicPoints(Property):
 
     def _is_endemic(self, point: Point) -> Formula:
         setting = self.setting
-        sick = some((point[x] for x in setting.infected), POSITIVE)
-        signs = both(each(point.values(), NONNEGATIVE), sick)
+        infected = any_sign((point[x] for x in setting.infected), POSITIVE)
+        signs = all_of(all_signs(point.values(), NONNEGATIVE), infected)
         if (key := tuple(point.values())) not in self._known:
-            self._known[key] = both(setting.exists(point), signs, setting.at_rest(point))
+            self._known[key] = all_of(setting.exists(point), signs, setting.at_rest(point))
         return self._known[key]
 
     def _at_least(self, count: int, more: Iterable[Point] = ()) -> Formula:
         points = [*self._general[0], *more] if count else []
         choices = combinations(points, count)
-        return either(*(both(*map(self._is_endemic, each), _differ(each)) for each in choices))
+        return any_of(*(all_of(*map(self._is_endemic, each), _differ(each)) for each in choices))
 
     def _at_most(self, count: int) -> Formula:
         """Of any count + 1 points, in symbols of their own, one is not endemic or two are equal."""
         if count < 0:
             return FALSE
         copies = self._copies[: count + 1]
-        return negation(both(*map(self._is_endemic, copies), _differ(copies)))
+        return negation(all_of(*map(self._is_endemic, copies), _differ(copies)))
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
-        wrong = either(self._at_least(self.count + 1), negation(self._at_least(self.count)))
+        wrong = any_of(self._at_least(self.count + 1), negation(self._at_least(self.count)))
         if self.is_sampled():
             return {"count": negation(wrong) if truth else wrong}
         return ({} if truth else self._chosen()) | {"count": TRUE}
@@ -149,10 +149,10 @@ class EndemicPoints(Property):
 
     def _chosen(self) -> dict[str, Formula]:
         """Any endemic state at all, so that the search chooses one and solves for rates."""
-        if self.count or not self.setting.home:
+        if self.count or not self.setting.nominal_params:
             return {}
         states = {x: x for x in self.setting.states}
-        return {"count chosen": both(self._is_endemic(states), each(states, POSITIVE))}
+        return {"count chosen": all_of(self._is_endemic(states), all_signs(states, POSITIVE))}
 
     def locate(self, values: Values) -> Iterable[Values]:
         return () if self._solved(values) else islice(self._endemic_guesses(values), 1)
@@ -165,7 +165,7 @@ class EndemicPoints(Property):
         """Boxes, no two of which meet, that each certainly hold an endemic equilibrium."""
         boxes: list[Box] = []
         states, infected = self.setting.states, self.setting.infected
-        endemic = both(each(states, NONNEGATIVE), some(infected, POSITIVE))
+        endemic = all_of(all_signs(states, NONNEGATIVE), any_sign(infected, POSITIVE))
         for start in starts:
             if (box := enclose(self.setting, start)) and is_true(endemic, box):
                 boxes += [box] * all(are_apart(box, other) for other in boxes)
@@ -220,13 +220,13 @@ class EndemicPoints(Property):
 
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
         n = self.count
-        if not self.setting.home and (found := self._solved({})):
+        if not self.setting.nominal_params and (found := self._solved({})):
             return [Step("solved", found)] if (found["count"] == n) == truth else None
         if truth:
             parts = {"at least": self._at_least(n, self._at_poles())} if n else {}
             parts |= {"at most": self._at_most(n)}
         else:
-            parts = {"another number": either(self._at_most(n - 1), self._at_least(n + 1))}
+            parts = {"another number": any_of(self._at_most(n - 1), self._at_least(n + 1))}
         steps, ranges = [], {x: FROM_ZERO for copy in self._copies for x in copy.values()}
         for aim, formula in parts.items():
             if not (last := prover.shows(formula, ranges=ranges)):
@@ -240,4 +240,4 @@ class EndemicPoints(Property):
 
 def _differ(points: Iterable[Point]) -> Formula:
     pairs = combinations(points, 2)
-    return both(*(either(*(has_sign(a[x] - b[x], NONZERO) for x in a)) for a, b in pairs))
+    return all_of(*(any_of(*(has_sign(a[x] - b[x], NONZERO) for x in a)) for a, b in pairs))

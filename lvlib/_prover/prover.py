@@ -13,7 +13,7 @@ from .._algebra import (
     Ranges,
     Translation,
     Values,
-    both,
+    all_of,
     decide,
     find,
     is_true,
@@ -37,19 +37,19 @@ _SOUGHT = {
 
 
 class Prover:
-    """`named` is the hypothesis with R0 as a symbol. `leads` are values at which a proof failed.
+    """`named` is the hypothesis with R0 as a symbol. `candidate_values` are values at which a proof failed.
 
     Each question may take a `share` of the time that is left.
     """
 
     def __init__(self, given: Formula, named: Formula, ranges: Ranges, deadline: float) -> None:
         self.given, self.named, self.ranges, self.deadline = given, named, ranges, deadline
-        self.leads: list[Values] = []
+        self.candidate_values: list[Values] = []
         self.timed_out = False  # whether a question was left open for lack of time
 
     def holds(self, conclusion: Formula, share: float = 0.5) -> bool:
         """Whether the conclusion is shown to follow."""
-        denial = both(self.given, negation(conclusion))
+        denial = all_of(self.given, negation(conclusion))
         return self._decide(denial, self.ranges, share).answer == "impossible"
 
     def shows(
@@ -63,30 +63,30 @@ class Prover:
         share: float = 0.5,
     ) -> Step | None:
         """How the conclusion follows, with the quantities that it is `about`; or None."""
-        given = both(self.named if named else self.given, assuming)
-        denial, ranges = both(given, negation(conclusion)), {**self.ranges, **(ranges or {})}
-        answer, translation, moves = self._decide(denial, ranges, share, is_lead=not named)
+        given = all_of(self.named if named else self.given, assuming)
+        denial, ranges = all_of(given, negation(conclusion)), {**self.ranges, **(ranges or {})}
+        answer, translation, moves = self._decide(denial, ranges, share, keeps_values=not named)
         if answer != "impossible":
             return None
         return Working(translation).step(translation.formula(given), moves, about)
 
     def finds(self, formula: Formula, share: float = 0.5) -> bool:
         """Whether values are found, and confirmed, that meet the hypothesis and the formula."""
-        return find(both(self.given, formula), self.ranges, self._seconds(share)) is not None
+        return find(all_of(self.given, formula), self.ranges, self._seconds(share)) is not None
 
     def _seconds(self, share: float) -> float:
         return share * (self.deadline - time.monotonic())
 
     def _decide(
-        self, formula: Formula, ranges: Ranges, share: float, is_lead: bool = True
+        self, formula: Formula, ranges: Ranges, share: float, keeps_values: bool = True
     ) -> Decision:
         if (seconds := self._seconds(share)) <= 0:
             decision = Decision("timed out", Translation([], ranges), [])
         else:
             decision = decide(formula, ranges, seconds)
         self.timed_out |= decision.answer == "timed out"
-        if is_lead and (values := decision.values) is not None:
-            self.leads.append(values)
+        if keeps_values and (values := decision.values) is not None:
+            self.candidate_values.append(values)
         return decision
 
 

@@ -18,17 +18,17 @@ from .._algebra import (
     Formula,
     Range,
     Values,
-    both,
+    all_of,
+    all_signs,
+    any_of,
+    any_sign,
     continuous,
     defined,
-    each,
-    either,
     has_sign,
     implies,
     is_true,
-    put,
     smooth,
-    some,
+    substitute_in,
 )
 from .._model import derivative
 from .prover import Property, Prover
@@ -56,12 +56,16 @@ class Region(Property):
     def _exit(self, side: sympy.Expr, inside: Any) -> Formula:
         """A way out through this side, where the others have signs in `inside`."""
         others = [other for other in self.sides if other != side]
-        return both(defined(others), each(others, inside), self.setting.field.exit(side))
+        return all_of(defined(others), all_signs(others, inside), self.setting.field.exit(side))
 
     def _fall_into_pole(self, x: sympy.Symbol) -> Formula:
         others = [side for side in self.sides if self._face(side) != x]
-        inside = both(defined(others), continuous(others, self.origin), each(others, POSITIVE))
-        return both(put(inside, {x: sympy.S.Zero}), self.setting.field.fall_into_pole(x))
+        inside = all_of(
+            defined(others), continuous(others, self.origin), all_signs(others, POSITIVE)
+        )
+        return all_of(
+            substitute_in(inside, {x: sympy.S.Zero}), self.setting.field.fall_into_pole(x)
+        )
 
     def _face(self, side: sympy.Expr) -> sympy.Symbol | None:
         """The state of which the side is a multiple, if it is one."""
@@ -73,14 +77,14 @@ class Region(Property):
         inside, ways = POSITIVE if self.strict else NONNEGATIVE, {}
         for number, side in enumerate(self.sides):
             x = self._face(side)
-            on_side = both(
+            on_side = all_of(
                 has_sign(x or side, ZERO),
-                each((y for y in self.setting.states if y != x), POSITIVE),
+                all_signs((y for y in self.setting.states if y != x), POSITIVE),
             )
-            ways[f"exit {number}"] = side, both(on_side, self._exit(side, inside))
+            ways[f"exit {number}"] = side, all_of(on_side, self._exit(side, inside))
             if x in self.setting.field.poles:
                 inward = has_sign(side / x, POSITIVE)
-                ways[f"pole {number}"] = side, both(on_side, inward, self._fall_into_pole(x))
+                ways[f"pole {number}"] = side, all_of(on_side, inward, self._fall_into_pole(x))
         return ways
 
     def witnesses(self, truth: bool) -> Mapping[str, Formula]:
@@ -100,7 +104,7 @@ class Region(Property):
     def prove(self, prover: Prover, truth: bool) -> list[Step] | None:
         about = [Quantity("rate", rate, (side,)) for side, rate in self.rates.items()]
         if not truth:
-            last = prover.shows(either(*map(self._exit_on_an_axis, self.sides)), about=about)
+            last = prover.shows(any_of(*map(self._exit_on_an_axis, self.sides)), about=about)
             return last and [Step("axis", {}), last]
         for step, formula, ranges in self._arguments():
             shown = about if step.kind == "outside" else self._on_faces()
@@ -112,11 +116,15 @@ class Region(Property):
         """A state may be taken for non-negative only where that is not itself what is claimed."""
         field, order = self.setting.field, {"order": self.setting.order}
         barrier = self._barrier(in_orthant=True)
-        cutting = both(*map(self._cuts_orthant, self.sides))
-        yield Step("outside", order | {"states": "assumed"}), both(barrier, cutting), {}
+        cutting = all_of(*map(self._cuts_orthant, self.sides))
+        yield Step("outside", order | {"states": "assumed"}), all_of(barrier, cutting), {}
         if field.has_unique_solutions() or not self.strict:
             yield Step("faces", order), field.points_inward(self.sides), {}
-        yield Step("outside", order | {"states": "shown"}), both(barrier, field.points_inward()), {}
+        yield (
+            Step("outside", order | {"states": "shown"}),
+            all_of(barrier, field.points_inward()),
+            {},
+        )
         real = dict.fromkeys(self.setting.states, Range(-math.inf))
         yield Step("outside", order | {"states": "real"}), self._barrier(in_orthant=False), real
 
@@ -134,16 +142,18 @@ class Region(Property):
         real, parts = defined(setting.rates.values()), []
         for i, side in enumerate(self.sides):
             turns = implies(has_sign(side, NONPOSITIVE), has_sign(self.rates[side], NONNEGATIVE))
-            regular = both(defined([side]), smooth([side], setting.states))
-            needs = both(implies(has_sign(side, ZERO), real), implies(real, both(regular, turns)))
-            parts.append(implies(each(self.sides[:i], NONNEGATIVE), needs))
-        return implies(setting.field.reachable(in_orthant), both(*parts))
+            regular = all_of(defined([side]), smooth([side], setting.states))
+            needs = all_of(
+                implies(has_sign(side, ZERO), real), implies(real, all_of(regular, turns))
+            )
+            parts.append(implies(all_signs(self.sides[:i], NONNEGATIVE), needs))
+        return implies(setting.field.reachable(in_orthant), all_of(*parts))
 
     def _cuts_orthant(self, side: sympy.Expr) -> Formula:
         """Where a side is linear, and is negative in some of the orthant."""
         if not self.setting.field.is_linear(side):
             return FALSE
-        return some(
+        return any_sign(
             [side.xreplace(self.origin), *(derivative(side, x) for x in self.origin)], NEGATIVE
         )
 
@@ -165,6 +175,6 @@ class Region(Property):
         ways = []
         for x in (x for x in self.origin if side.has(x)):
             place = -side.xreplace(self.origin) / derivative(side, x)
-            there = put(self._exit(side, POSITIVE), self.origin | {x: place})
-            ways.append(both(defined([place]), has_sign(place, POSITIVE), there))
-        return either(*ways)
+            there = substitute_in(self._exit(side, POSITIVE), self.origin | {x: place})
+            ways.append(all_of(defined([place]), has_sign(place, POSITIVE), there))
+        return any_of(*ways)

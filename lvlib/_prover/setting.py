@@ -21,18 +21,18 @@ from .._algebra import (
     Ranges,
     Signs,
     Values,
-    both,
+    all_of,
+    all_signs,
     defined,
-    each,
     exact_params,
     has_sign,
     is_evident,
     is_nowhere_real,
     is_true,
     lowest_terms,
-    put,
     sample,
     substitute,
+    substitute_in,
 )
 from .._analysis import Equilibrium, VectorField, equilibria, next_generation, spectral_radius
 from .._model import R0, Condition, Model, derivative
@@ -44,13 +44,13 @@ RELATIONS |= {"==": ZERO, "!=": NONZERO}
 
 
 class Setting:
-    """`home` has the file's values of the parameters that vary. A state is any number from 0."""
+    """`nominal_params` has the file's values of the parameters that vary. A state is any number from 0."""
 
     def __init__(self, theorem: Theorem, seconds: float) -> None:
         self.theorem, self.seconds, self.order = theorem, seconds, theorem.order
         values = exact_params(theorem.model)
         self.fixed = {**({} if theorem.everywhere else values), **theorem.fixed}
-        self.home = {x: value for x, value in values.items() if x not in self.fixed}
+        self.nominal_params = {x: value for x, value in values.items() if x not in self.fixed}
         self.states = [sympy.Symbol(state) for state in theorem.model.states]
         self.ranges: Ranges = {**theorem.ranges, **dict.fromkeys([*self.states, R0], FROM_ZERO)}
         rates = dict(zip(self.states, map(self.fix, theorem.model.equations.values()), strict=True))
@@ -66,7 +66,7 @@ class Setting:
 
     def at(self, values: Values) -> "Setting":
         """With every parameter fixed."""
-        fixed = self.fixed | {x: values[x] for x in self.home}
+        fixed = self.fixed | {x: values[x] for x in self.nominal_params}
         return Setting(replace(self.theorem, fixed=fixed), self.seconds)
 
     def with_point(self, point: Point) -> "Setting":
@@ -110,17 +110,19 @@ class Setting:
 
     def exists(self, point: Point) -> Formula:
         """The point is real, and the equations are defined there."""
-        return both(defined(point.values()), put(defined(self.rates.values()), point))
+        return all_of(defined(point.values()), substitute_in(defined(self.rates.values()), point))
 
     def at_rest(self, point: Point) -> Formula:
         rates = (rate.xreplace(point) for rate in self.rates.values())
-        return each((rate for rate in rates if not self.is_zero(rate)), ZERO)
+        return all_signs((rate for rate in rates if not self.is_zero(rate)), ZERO)
 
     def equilibria(self, values: Values | None = None) -> list[Equilibrium] | None:
         """With parameters in general position, but for `values`. None if there is no list."""
-        chosen = {x: value for x, value in (values or {}).items() if x in self.home}
+        chosen = {x: value for x, value in (values or {}).items() if x in self.nominal_params}
         equations = {x.name: substitute(rate, chosen) for x, rate in self.rates.items()}
-        params = {x.name: float(value) for x, value in self.home.items() if x not in chosen}
+        params = {
+            x.name: float(value) for x, value in self.nominal_params.items() if x not in chosen
+        }
         with suppress(AlgebraError, EntryError):
             return equilibria(Model(equations, params), substitute=False, timeout=self.seconds / 2)
         return None
@@ -150,4 +152,4 @@ def _is_power_of_product(node: Any) -> bool:
 
 
 def all_met(gaps: Sequence[tuple[sympy.Expr, Signs]]) -> Formula:
-    return both(defined(gap for gap, _ in gaps), *(has_sign(gap, signs) for gap, signs in gaps))
+    return all_of(defined(gap for gap, _ in gaps), *(has_sign(gap, signs) for gap, signs in gaps))

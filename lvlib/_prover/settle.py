@@ -18,10 +18,10 @@ from .._algebra import (
     Formula,
     Matignon,
     Ranges,
-    Space,
+    SearchSpace,
     Values,
-    both,
-    each,
+    all_of,
+    all_signs,
     factorisation,
     has_sign,
     is_true,
@@ -84,7 +84,7 @@ def _settle(theorem: Theorem, timeout: float) -> Outcome:
     outcome = replace(outcome, proof=proofs[0].proof, converse=proofs[1].proof if ways[1:] else ())
     for way, proof in zip(ways, proofs, strict=True):
         if not proof.proof:
-            attempts.append(way.boundary_search(each_way / 2, proof.leads))
+            attempts.append(way.boundary_search(each_way / 2, proof.candidate_values))
             if found := attempts[-1].counterexample:
                 return replace(outcome, counterexample=found, converse=())
     if not (outcome.proof or proofs[0].timed_out) and theorem.iff is None:
@@ -102,11 +102,11 @@ def _settle(theorem: Theorem, timeout: float) -> Outcome:
 
 @dataclass(frozen=True)
 class Attempt:
-    """What one search or one try at a proof gave. `leads` are values at which a proof failed."""
+    """What one search or one try at a proof gave. `candidate_values` are values at which a proof failed."""
 
     counterexample: Counterexample | None = None
     proof: tuple[Step, ...] = ()
-    leads: tuple[Values, ...] = ()
+    candidate_values: tuple[Values, ...] = ()
     tried: int = 0
     sought: tuple[str, ...] = ()
     timed_out: str = ""
@@ -150,20 +150,22 @@ class Direction:
         gaps = (gap for (gap, _), thin in pairs if thin)
         edges = [*self.subject.boundary(), *gaps] if generic else []
         edges += [node.base for node in nodes(edges) if node.is_Pow and node.exp.is_negative]
-        off_edges = each(filter(_is_nonzero_fraction, edges), NONZERO)
-        return both(self.subject.standing, all_met(given), condition, off_edges)
+        off_edges = all_signs(filter(_is_nonzero_fraction, edges), NONZERO)
+        return all_of(self.subject.standing, all_met(given), condition, off_edges)
 
     @cached_property
     def _thin(self) -> list[bool]:
         """For each condition whose equality is to be left out, whether that is only a boundary."""
         setting, theorem = self.setting, self.setting.theorem
         assumed, loose = ((), theorem.given) if self.inside else (theorem.given, theorem.iff or ())
-        solved = Space(all_met(setting.gaps(assumed, False)), setting.ranges, {}).solved
+        solved = SearchSpace(all_met(setting.gaps(assumed, False)), setting.ranges, {}).solved
         gaps = setting.gaps(loose, named=False)
         return [_is_thin(gap.xreplace(solved), setting.ranges) for gap, _ in gaps]
 
-    def _space(self, formula: Formula) -> Space:
-        return Space(both(self.given, formula), self.setting.ranges, self.setting.home)
+    def _space(self, formula: Formula) -> SearchSpace:
+        return SearchSpace(
+            all_of(self.given, formula), self.setting.ranges, self.setting.nominal_params
+        )
 
     def early_search(self, seconds: float) -> Attempt:
         return _attempt(seconds, "the search", self._early_search)
@@ -211,14 +213,17 @@ class Direction:
         prover = self._prover(seconds, named=True)
         if steps := self.subject.prove(prover, self.truth):
             return Attempt(proof=tuple(steps))
-        return Attempt(leads=tuple(prover.leads), timed_out="the proof" * prover.timed_out)
+        return Attempt(
+            candidate_values=tuple(prover.candidate_values),
+            timed_out="the proof" * prover.timed_out,
+        )
 
-    def boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
+    def boundary_search(self, seconds: float, candidate_values: tuple[Values, ...]) -> Attempt:
         """At equilibria that are found numerically, where the proof stopped, along the edge of the
         hypothesis, and where Z3 points."""
-        return _attempt(seconds, "the search", self._boundary_search, seconds, leads)
+        return _attempt(seconds, "the search", self._boundary_search, seconds, candidate_values)
 
-    def _boundary_search(self, seconds: float, leads: tuple[Values, ...]) -> Attempt:
+    def _boundary_search(self, seconds: float, candidate_values: tuple[Values, ...]) -> Attempt:
         prover, plain = self._prover(seconds), self._space(TRUE)
         for values in map(plain.complete, islice(plain.search()[1], MOST_LOCATED * self.truth)):
             for guess in () if values is None else self.subject.locate(values):
@@ -226,12 +231,12 @@ class Direction:
                     return Attempt(counterexample=self._counterexample(guess, why))
         for formula in self.subject.witnesses(not self.truth).values():
             signs = rewrite(formula, lambda leaf: FALSE if isinstance(leaf, Matignon) else leaf)
-            space, known = self._space(formula), len(prover.leads)
-            for candidates in (leads[::-1], space.search(self.given)[1]):
+            space, known = self._space(formula), len(prover.candidate_values)
+            for candidates in (candidate_values[::-1], space.search(self.given)[1]):
                 if found := self._confirmed(space, candidates):
                     return Attempt(counterexample=found)
             prover.holds(negation(signs))
-            if found := self._confirmed(space, prover.leads[known:]):
+            if found := self._confirmed(space, prover.candidate_values[known:]):
                 return Attempt(counterexample=found)
         return Attempt(timed_out="the search" * prover.timed_out)
 
@@ -243,7 +248,7 @@ class Direction:
     def _counterexample(self, values: Values, why: str) -> Counterexample:
         return Counterexample(values, why, not self.truth, self.subject.describe(values))
 
-    def _confirmed(self, space: Space, candidates: Iterable[Values]) -> Counterexample | None:
+    def _confirmed(self, space: SearchSpace, candidates: Iterable[Values]) -> Counterexample | None:
         """The first candidate that is certainly a counterexample, in rounder numbers."""
         for candidate in islice(candidates, MOST_CONFIRMED):
             if (values := space.complete(candidate)) is not None and (why := self._reason(values)):
@@ -286,4 +291,4 @@ def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
             return False
         if all(x.is_Symbol or x.is_number for x in translation.symbols):
             return True
-    return Space(has_sign(expr, NONZERO), ranges, {}).is_generic()
+    return SearchSpace(has_sign(expr, NONZERO), ranges, {}).is_generic()

@@ -16,17 +16,17 @@ from .._algebra import (
     ZERO,
     Formula,
     Matignon,
-    both,
+    all_of,
+    all_signs,
+    any_of,
+    any_sign,
     coefficients,
-    each,
-    either,
     factorisation,
     has_sign,
     is_evident,
     is_true,
     lowest_terms,
     negation,
-    some,
 )
 from .._analysis import with_named_entries
 from .setting import Setting
@@ -36,24 +36,24 @@ MOST_HURWITZ = 6  # the degree beyond which the determinants fill pages
 
 
 @dataclass(frozen=True)
-class Test:
+class Criterion:
     """Where something is certainly so, and where it certainly is not."""
 
     yes: Formula
     no: Formula
 
-    def __and__(self, other: "Test") -> "Test":
-        return Test(both(self.yes, other.yes), either(self.no, other.no))
+    def __and__(self, other: "Criterion") -> "Criterion":
+        return Criterion(all_of(self.yes, other.yes), any_of(self.no, other.no))
 
-    def __or__(self, other: "Test") -> "Test":
+    def __or__(self, other: "Criterion") -> "Criterion":
         return ~(~self & ~other)
 
-    def __invert__(self) -> "Test":
-        return Test(self.no, self.yes)
+    def __invert__(self) -> "Criterion":
+        return Criterion(self.no, self.yes)
 
 
-def exactly(formula: Formula) -> Test:
-    return Test(formula, negation(formula))
+def exactly(formula: Formula) -> Criterion:
+    return Criterion(formula, negation(formula))
 
 
 @dataclass(frozen=True)
@@ -81,55 +81,57 @@ class Block:
         """Whether below order 1 it is judged by its roots, in balls."""
         return len(self.a) > 2 and not self.minors and all(c.is_number for c in self.a)
 
-    def stable(self, order: sympy.Rational) -> Test:
+    def stable(self, order: sympy.Rational) -> Criterion:
         """Matignon's test. The edge of the sector is in neither answer.
 
         Stable at order 1 is stable at any lower one. A negative coefficient or Hurwitz determinant
         shows instability at order 1 only, unless it gives a positive root: as a negative last
         coefficient does, and a negative minor.
         """
-        hurwitz = each(self.conditions, POSITIVE) if self.is_solved else FALSE
+        hurwitz = all_signs(self.conditions, POSITIVE) if self.is_solved else FALSE
         if order == 1 or self.minors or len(self.a) == 1:
-            return Test(hurwitz, some((*self.conditions, self.a[-1]), NEGATIVE))
+            return Criterion(hurwitz, any_sign((*self.conditions, self.a[-1]), NEGATIVE))
         if self.is_numeric:
             tests = (Matignon(self.a, order, stable) for stable in (True, False))
-            return Test(*(TRUE if is_true(test, {}) else FALSE for test in tests))
+            return Criterion(*(TRUE if is_true(test, {}) else FALSE for test in tests))
         if len(self.a) > 2:
-            return Test(hurwitz, has_sign(self.a[-1], NEGATIVE))
+            return Criterion(hurwitz, has_sign(self.a[-1], NEGATIVE))
         (a1, a2), gap = self.a, self._sector(order)
-        return Test(
-            both(has_sign(a2, POSITIVE), some((a1, gap), POSITIVE)),
-            either(has_sign(a2, NEGATIVE), each((a1, gap), NEGATIVE)),
+        return Criterion(
+            all_of(has_sign(a2, POSITIVE), any_sign((a1, gap), POSITIVE)),
+            any_of(has_sign(a2, NEGATIVE), all_signs((a1, gap), NEGATIVE)),
         )
 
-    def stable_at_values(self, order: sympy.Rational) -> Test:
+    def stable_at_values(self, order: sympy.Rational) -> Criterion:
         """The same, completed by a test of the roots themselves."""
         test = self.stable(order)
         if self.minors or len(self.a) <= (MOST_HURWITZ if order == 1 else 2):
             return test
         yes, no = (Matignon(self.a, order, stable) for stable in (True, False))
-        return Test(either(test.yes, yes), either(test.no, no))
+        return Criterion(any_of(test.yes, yes), any_of(test.no, no))
 
-    def on_side(self, side: int) -> Test:
+    def on_side(self, side: int) -> Criterion:
         """Every real part has this sign."""
         a = tuple((-side) ** k * value for k, value in enumerate(self.a, 1))
-        test = exactly(each((*a, *_hurwitz(a)), POSITIVE))
-        return test if len(a) <= MOST_HURWITZ else Test(FALSE, test.no)
+        test = exactly(all_signs((*a, *_hurwitz(a)), POSITIVE))
+        return test if len(a) <= MOST_HURWITZ else Criterion(FALSE, test.no)
 
-    def hyperbolic(self) -> Test:
+    def hyperbolic(self) -> Criterion:
         """The last Hurwitz determinant is zero only where two roots have the sum zero."""
         a, last = self.a, has_sign(self.a[-1], NONZERO)
         if len(a) > 3:
-            return Test(both(last, some(_hurwitz(a)[:1], NONZERO)), negation(last))
+            return Criterion(all_of(last, any_sign(_hurwitz(a)[:1], NONZERO)), negation(last))
         if len(a) == 1:
             return exactly(last)
         sums = a[0] if len(a) == 2 else _hurwitz(a)[0]
-        return exactly(both(last, either(has_sign(sums, NONZERO), has_sign(a[1], NEGATIVE))))
+        return exactly(all_of(last, any_of(has_sign(sums, NONZERO), has_sign(a[1], NEGATIVE))))
 
-    def real(self) -> Test:
+    def real(self) -> Criterion:
         """Beyond a cubic there is only Newton's inequality, which real roots must meet."""
         if (n := len(self.a)) > 3:
-            return Test(FALSE, has_sign((n - 1) * self.a[0] ** 2 - 2 * n * self.a[1], NEGATIVE))
+            return Criterion(
+                FALSE, has_sign((n - 1) * self.a[0] ** 2 - 2 * n * self.a[1], NEGATIVE)
+            )
         return exactly(has_sign(self.discriminant(), NONNEGATIVE))
 
     def discriminant(self) -> sympy.Expr:
@@ -137,11 +139,13 @@ class Block:
         general = sympy.discriminant(sympy.Poly([1, *names], x))
         return sympy.sympify(general).xreplace(dict(zip(names, self.a, strict=True)))
 
-    def imaginary(self) -> Test:
+    def imaginary(self) -> Criterion:
         """Every root is on the imaginary axis, and none is zero."""
         a = self.a
-        needed = both(each(a[::2], ZERO), each(a[1::2], POSITIVE), FALSE if len(a) % 2 else TRUE)
-        return exactly(needed) if len(a) <= 2 else Test(FALSE, negation(needed))
+        needed = all_of(
+            all_signs(a[::2], ZERO), all_signs(a[1::2], POSITIVE), FALSE if len(a) % 2 else TRUE
+        )
+        return exactly(needed) if len(a) <= 2 else Criterion(FALSE, negation(needed))
 
     def factors(self) -> list["Block"]:
         return [self] if self.minors else [Block(self.states, a) for a in _factors(self.a)]
@@ -195,7 +199,7 @@ def blocks(setting: Setting, matrix: sympy.Matrix, states: list[Any]) -> tuple[l
 
 def metzler_signs(matrix: sympy.Matrix) -> Formula:
     size = range(matrix.rows)
-    return each((matrix[i, j] for i in size for j in size if i != j), NONNEGATIVE)
+    return all_signs((matrix[i, j] for i in size for j in size if i != j), NONNEGATIVE)
 
 
 def by_names(matrix: sympy.Matrix, function: Any) -> Any:

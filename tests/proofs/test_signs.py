@@ -17,12 +17,12 @@ from lvlib._algebra.logic import (
     POSITIVE,
     TRUE,
     ZERO,
-    Both,
+    And,
     Range,
     Sign,
-    both,
+    all_of,
+    any_of,
     defined,
-    either,
     has_sign,
     negation,
 )
@@ -60,16 +60,16 @@ def abs_of(x):
 def random_formula(draw):
     def sign():
         expr = random_expression(draw, 2)
-        return both(defined([expr]), has_sign(expr, draw.choice(SIGNS)))
+        return all_of(defined([expr]), has_sign(expr, draw.choice(SIGNS)))
 
-    return both(sign(), sign(), either(sign(), sign()))
+    return all_of(sign(), sign(), any_of(sign(), sign()))
 
 
 def holds(formula, values):
     if isinstance(formula, Sign):
         value = formula.of.polynomial(*values)
         return (value > 0) - (value < 0) in formula.signs
-    return (all if isinstance(formula, Both) else any)(holds(f, values) for f in formula.parts)
+    return (all if isinstance(formula, And) else any)(holds(f, values) for f in formula.parts)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from ..._algebra import Both, Formula, Sign
+from ..._algebra import And, Formula, Sign
 from ..._model import R0, Model, system_of
 from ..._prover import Quantity
 from ..names import with_names
@@ -145,7 +145,7 @@ class Algebra:
         if isinstance(formula, Sign):
             return self._compared(formula.of, formula.signs)
         parts = [self._formula(part, True) for part in getattr(formula, "parts", ())]
-        text = (" and " if isinstance(formula, Both) else " or ").join(parts)
+        text = (" and " if isinstance(formula, And) else " or ").join(parts)
         return f"({text})" if is_inner else text
 
     def _compared(self, expr: sympy.Expr, signs: Iterable[int]) -> str:

@@ -211,7 +211,7 @@ class _Words(Algebra):
             f"non-negative.{away}"
         )
 
-    def function(self, order: Any, terms: Any, form: Any, shares: Any) -> str:
+    def function(self, order: Any, terms: Any, form: Any, rescaling: Any) -> str:
         slope = r"\dot V" if order == 1 else r"\nabla V \cdot f"
         bound = "" if order == 1 else ", which bounds the Caputo derivative of a convex function,"
         shown = "The printed $V$"
@@ -225,7 +225,7 @@ class _Words(Algebra):
                 "Sylvester's criterion it is negative definite if minus its Hessian has positive "
                 "leading minors."
             )
-        units = f" We measure {names(shares)} in units of the point's own." if shares else ""
+        units = f" We measure {names(rescaling)} in units of the point's own." if rescaling else ""
         return f"{text}${slope}${bound} must never be positive.{units}"
 
     def _term(self, number: int, weight: sympy.Expr, shape: str, total: sympy.Expr) -> str:
@@ -294,7 +294,7 @@ class _Words(Algebra):
     def falls(self, V: sympy.Expr) -> str:
         return f"On that set the rate of {self.equal('V', V)} must never be positive."
 
-    def dies_out(self, states: Any, strict: bool, order: Any) -> str:
+    def limit_values(self, states: Any, strict: bool, order: Any) -> str:
         why = "LaSalle's principle" if order == 1 else "the fluctuation lemma"
         return (
             f"That rate {'is' if strict else 'stays'} zero only at the point's {names(states)}, "
