@@ -86,7 +86,7 @@ class SearchSpace:
         return draws(self.ranges, self.nominal, DRAWS)
 
     def is_generic(self) -> bool:
-        """Whether the formula seems true at some draws, and false at none that are near `nominal`."""
+        """Whether the formula seems true at some draws, and false at none of the nearer ones."""
         with np.errstate(all="ignore"):
             value = in_floats(self._draws)
             true, false = (_seems_true(f, value) for f in (self.formula, negation(self.formula)))

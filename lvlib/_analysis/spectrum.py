@@ -1,8 +1,8 @@
 """Eigenvalues of a matrix whose entries are uncertain, and how far each can be trusted.
 
 No fixed tolerance will do: a rate of 3e-14 beside one of 0.3 is not zero, while a repeated
-eigenvalue is wrong in its eighth digit. So the entries are perturbed within their uncertainty, and the
-eigenvalues show how far they move.
+eigenvalue is wrong in its eighth digit. So the entries are perturbed within their uncertainty, and
+the eigenvalues show how far they move.
 """
 
 import numpy as np

@@ -57,8 +57,8 @@ def _volterra(setting: Setting, core: States) -> Iterator[tuple[list[Term], list
     rate = sympy.Add(*(weights[x] * (1 - point[x] / x) * setting.rates[x] for x in core))
     found, mixed = terms(rate, tuple(core)), []
     for product, coefficient in found.items():
-        top, point = sympy.fraction(product)
-        if len(top.free_symbols & {*core}) > 1 and not {*sympy.Mul.make_args(point)} & {*core}:
+        top, bottom = sympy.fraction(product)
+        if len(top.free_symbols & {*core}) > 1 and not {*sympy.Mul.make_args(bottom)} & {*core}:
             mixed.append(coefficient)
     if fed := [x for x in core if x in found and point[x] != 0 and x in setting.infected]:
         yield function, mixed + [found[x] for x in fed]

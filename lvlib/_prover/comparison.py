@@ -33,10 +33,8 @@ def by_comparison(local: Linearisation, prover: Prover) -> list[Step] | None:
     rows = [states.index(x) for x in infected]
     if any(J.extract(rows, [i for i in range(J.rows) if i not in rows])):
         return None
-    others, cleared = (
-        [x for x in states if x not in infected],
-        dict.fromkeys(infected, sympy.S.Zero),
-    )
+    others = [x for x in states if x not in infected]
+    cleared = dict.fromkeys(infected, sympy.S.Zero)
     shapes = {flow.shape for x in others for flow in pieces(setting.rates[x], states)}
     if not all(s.is_Atom or setting.is_zero(s.xreplace(cleared)) for s in shapes):
         return None

@@ -37,7 +37,7 @@ _SOUGHT = {
 
 
 class Prover:
-    """`named` is the hypothesis with R0 as a symbol. `candidate_values` are values at which a proof failed.
+    """`named` is the hypothesis with R0 as a symbol. `candidate_values` are where a proof failed.
 
     Each question may take a `share` of the time that is left.
     """

@@ -44,7 +44,7 @@ RELATIONS |= {"==": ZERO, "!=": NONZERO}
 
 
 class Setting:
-    """`nominal_params` has the file's values of the parameters that vary. A state is any number from 0."""
+    """`nominal_params` are the file's values of those that vary. A state is any number from 0."""
 
     def __init__(self, theorem: Theorem, seconds: float) -> None:
         self.theorem, self.seconds, self.order = theorem, seconds, theorem.order

@@ -102,7 +102,7 @@ def _settle(theorem: Theorem, timeout: float) -> Outcome:
 
 @dataclass(frozen=True)
 class Attempt:
-    """What one search or one try at a proof gave. `candidate_values` are values at which a proof failed."""
+    """What one search or one try at a proof gave. `candidate_values` are where it failed."""
 
     counterexample: Counterexample | None = None
     proof: tuple[Step, ...] = ()

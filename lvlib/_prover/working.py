@@ -118,8 +118,8 @@ class Working:
         self.count += 1
         old = names.get(change.index, self.translation.symbols[change.index])
         names[change.index] = new = sympy.Dummy(str(self.count))
-        short = len(change.top) + len(change.point) <= MOST_TERMS
-        value = self.translation.expression(change.top, change.point, names) if short else None
+        short = len(change.top) + len(change.bottom) <= MOST_TERMS
+        value = self.translation.expression(change.top, change.bottom, names) if short else None
         return {"old": old, "new": new, "value": value, "signs": change.kind}
 
     def _formula(self, formula: Formula, names: Names) -> Formula | None:
