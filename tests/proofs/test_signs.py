@@ -106,7 +106,7 @@ def test_the_guard_that_only_true_changes_of_unit_set_a_variable_to_1():
     disc = has_sign((a - 1000) ** 2 + (c - 2) ** 2 - sympy.Rational(1, 10**12), NEGATIVE)
     prover = Prover(TRUE, TRUE, {}, time.monotonic() + 60)
     assert not prover.shows(negation(disc))
-    assert is_true(disc, prover.leads[0])
+    assert is_true(disc, prover.candidate_values[0])
 
 
 def test_a_ball_that_holds_zero_confirms_nothing():

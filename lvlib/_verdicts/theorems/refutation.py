@@ -206,7 +206,10 @@ class Refutation:
         else:
             decay = np.abs(values.real if order == 1 else values).min() or np.abs(values).min()
             turning = np.abs(modes.imag).max() if order == 1 else 0
-            span = min((6 / decay) ** (1 / order), MOST_TURNS * 2 * np.pi / (turning or 1e-300))
+            lengths = 9 if order == 1 else 6  # near a threshold the distance first grows a lot
+            span = min(
+                (lengths / decay) ** (1 / order), MOST_TURNS * 2 * np.pi / (turning or 1e-300)
+            )
         return _run(y0, span, watch, label)
 
 
