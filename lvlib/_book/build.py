@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from .._base import replacing, source_root
+from .._cases import fetch_all
 from .._jupyter import without_colours
 from .._verdicts import VERDICTS
-from ..errors import BuildError
+from ..errors import BuildError, DataUnavailable
 from . import drift
 from .cache import Cache
 from .links import Linker
@@ -69,8 +70,6 @@ def build(
 
 def _data_problem() -> str:
     """Why the case data cannot be had, or "" once they are on this machine and verified."""
-    from .._cases import fetch_all
-    from ..errors import DataUnavailable
 
     try:
         fetch_all()

@@ -44,8 +44,8 @@ class Cache:
     def __init__(self, folder: Path, root: Path) -> None:
         self.folder = folder
         library = [file for ending in ("py", "css") for file in LIBRARY.rglob(f"*.{ending}")]
-        # Of the build's own code, only the part that starts a kernel bears on what it computes.
-        library = [f for f in library if LIBRARY / "_book" not in f.parents or f.stem == "execute"]
+        # The build's own code has no bearing on what a chapter computes.
+        library = [file for file in library if LIBRARY / "_book" not in file.parents]
         data = [file for name in ("data", "examples") for file in _files(root / name)]
         self._shared = [
             digest(LIBRARY, library),

@@ -72,9 +72,9 @@ def _public(module: str) -> Iterator[tuple[str, str, str]]:
 
     A class that comes to users only as a result is shown without its constructor's arguments.
     """
-    home = import_module(module)
-    for name in home.__all__:
-        value = getattr(home, name)
+    imported = import_module(module)
+    for name in imported.__all__:
+        value = getattr(imported, name)
         if not inspect.isclass(value):
             yield from [(name, "function", name)] if callable(value) else []
         elif not issubclass(value, Exception):

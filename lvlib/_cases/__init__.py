@@ -1,14 +1,11 @@
 """Case counts: the pinned public data, and readers' own tables."""
 
-from ..errors import CaseDataWarning, DataUnavailable
 from .dates import looks_like_date, possible_times
 from .pinned import all_countries, all_zones, load_cases, populations
 from .read import read_cases
 from .sources import checksums, fetch_all
 
 __all__ = [
-    "CaseDataWarning",
-    "DataUnavailable",
     "all_countries",
     "all_zones",
     "checksums",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .dates import is_date
 from .faults import COUNTS, CUMULATIVE
 from .headings import CHOSEN, GUESSED, ROLES, Heading, bare_name, headings, key, one_population
+from .places import listing
 
 PERHAPS = {"infected": "confirmed", "positive": "confirmed", "discharged": "recovered"}
 
@@ -138,9 +139,8 @@ def check_header(header: Header, chosen: Mapping[str, str]) -> None:
 
 def listed(line: int, cells: list[str]) -> str:
     """The sentence that ends a refusal over headings."""
-    names = [repr(cell[:40]) for cell in cells if cell]
-    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
-    return f"The headings on line {line} are {', '.join(names[:30])}{more}"
+    names = [cell[:40] for cell in cells if cell]
+    return f"The headings on line {line} are {listing(names, most=30)}"
 
 
 def _best(found: list[Heading], daily: bool | None) -> dict[str, list[Heading]]:

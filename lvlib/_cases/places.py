@@ -45,9 +45,9 @@ def unknown(level: str, name: str, known: list[str]) -> ValueError:
     return ValueError(f"unknown {level} {name!r}; {advice}")
 
 
-def listing(names: list[str]) -> str:
-    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
-    return ", ".join(map(repr, names[:8])) + more
+def listing(names: list[str], most: int = 8) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more
 
 
 def _suggestions(name: str, known: list[str]) -> list[str]:

@@ -10,6 +10,8 @@ from inspect import cleandoc
 from pathlib import Path
 from typing import Any
 
+import sympy
+
 from .._base import num, tex
 from .html import block_html, inline_html
 
@@ -158,7 +160,6 @@ def table(rows: Any, caption: str = "", *, digits: int = 3) -> None:
 
 def _cell(value: Any, digits: int) -> str:
     import pandas as pd
-    import sympy
 
     if isinstance(value, sympy.Basic | sympy.MatrixBase | tuple):
         return f"${tex(value, digits)}$"

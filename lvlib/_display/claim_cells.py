@@ -8,6 +8,7 @@ from typing import Any
 
 from .._base import literal
 from .._verdicts import GROUPS, Checks, Claim
+from ..errors import DataUnavailable
 from .cells import emit, solution
 from .claims import claim_html, verdicts_html
 from .html import block_html
@@ -198,11 +199,9 @@ def cases(load: str | Callable[[], Any], *args: Any, **options: Any) -> Any:
     2
     """
     from .._cases import load_cases
-    from ..errors import DataUnavailable
 
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             data = load(*args, **options) if callable(load) else load_cases(load, *args, **options)
     except DataUnavailable as error:
         _lacking_data.add(str(error))

@@ -5,8 +5,6 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import sympy
-
 from .._algebra import evaluate
 from .._analysis import Equilibrium, equilibria, stability
 from .._base import literal, num
@@ -19,7 +17,7 @@ from .._model import (
     order_parameter,
     system_of,
 )
-from ..errors import AlgebraError, SolverError
+from ..errors import AlgebraError, AnalysisError, SolverError
 from .cells import STYLE
 from .html import block_html
 from .live_plot import LivePlot
@@ -178,8 +176,7 @@ def _attempt(model: Model, y0: Any, span: Any, order: float) -> tuple["Solution"
     """The run, or as much of it as could be had, and what went wrong in words."""
     from .._solvers import solve  # slow to import
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             run, troubles = solve(model, y0, span, order=order, max_steps=_MOST_STEPS), []
         except SolverError as error:
@@ -201,19 +198,16 @@ def _point(model: Model, found: Equilibrium, final: Mapping[str, float]) -> dict
     """In numbers, if it is real. A family's free states take the values at which the run ends."""
     values = {**model.params, **{state: final[state] for state in found.free}}
 
-    def number(formula: sympy.Expr) -> float:
-        return evaluate(formula, values)[0]
-
-    point = {state: number(formula) for state, formula in found.point.items()}
-    exists = all(map(math.isfinite, point.values())) and all(number(x) >= 0 for x in found.where)
-    return point if exists else None
+    point = {state: evaluate(formula, values)[0] for state, formula in found.point.items()}
+    meets_conditions = all(evaluate(condition, values)[0] >= 0 for condition in found.where)
+    return point if meets_conditions and all(map(math.isfinite, point.values())) else None
 
 
 def _stability(model: Model, point: Mapping[str, float], order: float) -> tuple[str, str]:
     """The verdict at this order, and the kind of point at order 1."""
     try:
         test = stability(model, point, order)
-    except ValueError as error:  # as where the rates have no derivative
+    except AnalysisError as error:  # as where the rates have no derivative
         return f"not tested: {literal(error)}", ""
     return test.verdict, test.kind
 

@@ -8,11 +8,16 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 
-def _save(figure: Figure, **options: Any) -> str:
+def image_bytes(figure: Figure, **options: Any) -> bytes:
+    """What `savefig` would write to a file."""
     buffer = BytesIO()
     with mpl.rc_context({"svg.hashsalt": "lvlib"}):
-        figure.savefig(buffer, dpi=170, facecolor="white", **options)
-    return b64encode(buffer.getvalue()).decode("ascii")
+        figure.savefig(buffer, **options)
+    return buffer.getvalue()
+
+
+def _save(figure: Figure, **options: Any) -> str:
+    return b64encode(image_bytes(figure, dpi=170, facecolor="white", **options)).decode("ascii")
 
 
 def svg_base64(figure: Figure) -> str:

@@ -1,13 +1,13 @@
 """The picture of a fit. It takes plain tables, and needs Matplotlib alone."""
 
 from functools import partial
-from io import BytesIO
 from typing import Any
 
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from .export import image_bytes
 from .figure_class import COLOURS, GREY, INK
 from .style import legend, subplots
 
@@ -27,7 +27,8 @@ def draw_fit(
     layout: dict[str, Any] = {"squeeze": False, "width_ratios": (3, 2)}
     if figure is None:
         figure, axes = subplots(count, 2, **layout)
-        vars(figure)["_repr_png_"] = partial(_png, figure)  # for a notebook without pyplot
+        # So that a notebook shows it without pyplot.
+        vars(figure)["_repr_png_"] = partial(image_bytes, figure, format="png")
     else:
         figure.set_layout_engine("constrained")
         axes = figure.subplots(count, 2, **layout)
@@ -53,9 +54,3 @@ def draw_fit(
                 ax.set_xlabel(data.index.name or "time")
     legend(figure)
     return figure
-
-
-def _png(figure: Figure) -> bytes:
-    with BytesIO() as file:
-        figure.savefig(file, format="png")
-        return file.getvalue()

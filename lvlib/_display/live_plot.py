@@ -1,7 +1,6 @@
 """The picture of `explore`. Its figure is made once and keeps its layout, so that it is quick."""
 
 from collections.abc import Mapping, Sequence
-from io import BytesIO
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from .._base import num
 from .diagrams import drawing_times
+from .export import image_bytes
 from .figure_class import COLOURS, INK, BookFigure
 
 if TYPE_CHECKING:
@@ -85,6 +85,4 @@ class LivePlot:
             ax.autoscale()
         self._series.set_xlim(times[0], end)
         self._plane.set(xlabel=across, ylabel=up)
-        buffer = BytesIO()
-        self._figure.savefig(buffer, format="png", dpi=_DPI, pil_kwargs={"compress_level": 1})
-        return buffer.getvalue()
+        return image_bytes(self._figure, format="png", dpi=_DPI, pil_kwargs={"compress_level": 1})

@@ -6,6 +6,8 @@ from inspect import cleandoc
 from numbers import Number
 from typing import Any
 
+import sympy
+
 from .._base import num, source_root, tex
 from .._model import check_names, suggestion
 
@@ -66,7 +68,6 @@ class Words:
 
 
 def _shown(value: Any) -> Any:
-    import sympy
 
     if isinstance(value, sympy.Basic | sympy.MatrixBase):
         return tex(value)

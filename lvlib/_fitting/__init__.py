@@ -1,6 +1,5 @@
 """Fitting models to data, and testing their forecasts."""
 
-from ..errors import FitWarning
 from .arguments import COUNT_ERRORS
 from .backtest import Contender, backtest
 from .estimate import fit
@@ -11,7 +10,6 @@ __all__ = [
     "COUNT_ERRORS",
     "Contender",
     "Fit",
-    "FitWarning",
     "across_countries",
     "backtest",
     "fit",

@@ -91,7 +91,7 @@ def _probe(
     upwards: Flags,
     ceiling: Array,
 ) -> tuple[Array, Array, Array]:
-    """The cost at each point, and J'J and J'r at least where that cost is under `bar`."""
+    """The cost at each point, and J'J and J'r at least where that cost is under `ceiling`."""
     count, size = u.shape
     steps = np.where(upwards, difference, -difference)[..., None]
     points = u[:, None] + steps * np.eye(size)

@@ -150,9 +150,8 @@ def _models(series: Series) -> list[_Model]:
     change = _relative(np.diff(series.fitted, prepend=0), floor=1e-2)
     ones, models = np.ones(len(level)), []
     white_variance = np.multiply.outer(NOISE_RATIOS, [ones, level]).reshape(-1, len(level)) ** 2
-    lagged_variance = white_variance * (
-        np.arange(len(level)) < len(level) - 1
-    )  # none follows the last
+    has_next_row = np.arange(len(level)) < len(level) - 1
+    lagged_variance = white_variance * has_next_row
     for power, size in VARIANCE_POWERS.items():
         scale, inflow = weights * level**power, change**power
         prior = PRIOR_IID if power == (1 if series.log else 0) else PRIOR_INDEPENDENT
@@ -185,11 +184,8 @@ def _models(series: Series) -> list[_Model]:
     relative_speed = _relative(speed, floor=1e-3)
     scale = weights * np.copysign(relative_speed, speed)
     for power, rho in product((-0.5, 0), (0, 0.3, 0.6)):
-        name, prior = (
-            RANDOM_TIMING,
-            PRIOR_RANDOM_WALK / (3 if rho else 1),
-        )
-        models.append(_Model(name, prior, scale, (1 + rho, -rho), relative_speed**power))
+        prior = PRIOR_RANDOM_WALK / (3 if rho else 1)
+        models.append(_Model(RANDOM_TIMING, prior, scale, (1 + rho, -rho), relative_speed**power))
     return models
 
 

@@ -3,18 +3,7 @@
 from .checks import check_names, check_number, check_order, exact, suggestion
 from .conditions import R0, Condition
 from .dates import refuse_date
-from .file import (
-    GLOBAL,
-    FitPlan,
-    Paper,
-    Printed,
-    Table,
-    Value,
-    load_model,
-    paper_of,
-    read_claim,
-    read_paper,
-)
+from .file import GLOBAL, Paper, Printed, Value, load_model, paper_of, read_claim, read_paper
 from .model import (
     Model,
     Run,
@@ -34,13 +23,11 @@ __all__ = [
     "GLOBAL",
     "R0",
     "Condition",
-    "FitPlan",
     "Model",
     "Paper",
     "Printed",
     "Run",
     "System",
-    "Table",
     "Value",
     "at_order",
     "check_names",

@@ -214,7 +214,7 @@ def expression(model: Model, value: Any, extra: Iterable[str] = ()) -> sympy.Exp
 def _by_name(tables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The tables with checked names for keys. No name may stand in two places."""
     named: dict[str, dict[str, Any]] = {title: {} for title in tables}
-    homes: dict[str, str] = {}
+    table_of: dict[str, str] = {}
     for title, table in tables.items():
         if not hasattr(table, "items"):
             raise ValueError(f"{title} must map names to values, not be {reprlib.repr(table)}")
@@ -230,9 +230,9 @@ def _by_name(tables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
                     )
                 if len(name) > MAX_NAME_LENGTH:
                     raise ValueError(f"a name may have at most {MAX_NAME_LENGTH} characters")
-                if name in homes:
-                    raise ValueError(f"{name!r} is in both {homes[name]} and {title}")
-            homes[name], named[title][name] = title, value
+                if name in table_of:
+                    raise ValueError(f"{name!r} is in both {table_of[name]} and {title}")
+            table_of[name], named[title][name] = title, value
     return named
 
 

@@ -18,7 +18,7 @@ POINTS = 1500
 RTOL = 1e-10  # the start is close to the point, and the run may close in further
 
 
-def watched(model: Model, found: Mapping[str, Any]) -> tuple[Any, Any, str]:
+def counterexample_curve(model: Model, found: Mapping[str, Any]) -> tuple[Any, Any, str]:
     """The times, the quantity that shows the counterexample, and why the run failed if it did."""
     plan = found["run"]
     run = Run("", plan["y0"], plan["t_end"], params=found["params"])
@@ -32,7 +32,7 @@ def watched(model: Model, found: Mapping[str, Any]) -> tuple[Any, Any, str]:
 
 
 def show_counterexample(model: Model, id: str, found: Mapping[str, Any]) -> None:
-    times, values, failure = watched(model, found)
+    times, values, failure = counterexample_curve(model, found)
     if not np.isfinite(values).any():
         note(f"the counterexample has no run, as {failure or 'nothing in it has a value'}")
         return

@@ -19,8 +19,8 @@ def panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Any]
     """A figure with this many axes, two abreast, in rows of this height."""
     rows = math.ceil(count / 2)
     figure, axes = subplots(rows, min(count, 2), height=0.8 + height * rows, **options)
-    for spare in np.ravel(axes)[count:]:
-        spare.remove()
+    for empty in np.ravel(axes)[count:]:
+        empty.remove()
     return figure, list(np.ravel(axes)[:count])
 
 

@@ -53,7 +53,7 @@ class Review:
         self._adopt(Findings(read_paper(source), orders, timeout))
 
     def _adopt(self, found: Findings) -> Self:
-        self._found, self._paper, self._timeout = found, found.paper, found.timeout
+        self._found, self._paper = found, found.paper
         self.model = found.model
         return self
 
@@ -132,7 +132,7 @@ class Review:
             raise ValueError("give the id of a [[printed]] claim or the keys of a new one")
         paper = self._paper
         if id is None:
-            claim = judge(paper, read_claim(paper, table), self._timeout)
+            claim = judge(paper, read_claim(paper, table), self._found.timeout)
         else:
             claim = self._found.claim(self._find(id).id)
         if claim.obstacle:

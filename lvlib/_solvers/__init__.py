@@ -1,6 +1,5 @@
 """Solvers for ordinary and Caputo differential equations."""
 
-from ..errors import SolverError
 from .dispatch import solve
 from .problem import Problem, pose
 from .solution import Solution
@@ -10,7 +9,6 @@ from .sweeps import sweep
 __all__ = [
     "Problem",
     "Solution",
-    "SolverError",
     "pose",
     "solve",
     "solve_batch",

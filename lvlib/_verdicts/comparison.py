@@ -1,13 +1,12 @@
 """A printed number or formula beside ours."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
 
 from .._algebra import Identity, at_params, substitute
 from .._model import Value
-from .context import ClaimContext, Evidence, for_all_values
+from .context import ClaimContext, Evidence, any_of, for_all_values
 from .printed_point import PrintedPoint
 from .slips import agrees, how_far, is_slip
 from .typeset import decimal, is_short, math, neat, settings
@@ -89,18 +88,10 @@ def compare(claimed: PrintedPoint, value: Value, actual: sympy.Expr, as_number: 
     if (as_number or value.rounding) and at_params(context.model, ours - printed).is_number:
         return Comparison(context, value, printed, ours, None)
     gaps = (substitute(actual - value.expr, point) for point in claimed.symbolic_readings())
-    identity = any_zero(context, gaps, claimed.sides)
+    identity = any_of(context.is_zero(gap, claimed.sides) for gap in gaps)
     if identity or claimed.has_formulas:
         if not identity and claimed.is_numerical and claimed.intended and claimed.formulas:
             printed, ours = (substitute(each, claimed.formulas) for each in (value.expr, actual))
             ours = neat(ours)
         return Comparison(context, value, printed, ours, identity)
     return Comparison(context, value, printed, ours, None)
-
-
-def any_zero(
-    context: ClaimContext, exprs: Iterable[sympy.Expr], where: Sequence[sympy.Expr] = ()
-) -> Identity:
-    """The first of `exprs` that is identically zero decides."""
-    found = (context.is_zero(expr, where) for expr in exprs)
-    return next(filter(None, found), Identity(False, "counterexample"))

@@ -1,6 +1,6 @@
 """One printed claim in its model, and the algebra that every topic needs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -124,6 +124,11 @@ class ClaimContext:
         value = approximate(at_params(self.model, expr))
         return float("nan") if value.imag else value.real
 
+    def lies_in(self, point: Mapping[str, float], found: analysis.Equilibrium, rtol: float) -> bool:
+        """Whether, at the file's values, the point is that equilibrium or lies in its family."""
+        member = found.at(**{x: point[x] for x in found.free})
+        return all(abs(self.file_value(member[x]) - v) <= rtol * abs(v) for x, v in point.items())
+
     def typeset(self, expr: sympy.Expr) -> str:
         """Markdown for the formula, in the file's names, if it is short, and for its value."""
         value = at_params(self.model, expr)
@@ -145,6 +150,11 @@ def all_of(identities: Sequence[Identity]) -> Identity:
     if not all(identities):
         return Identity(False, "counterexample")
     return Identity(True, "proof" if all(i.basis == "proof" for i in identities) else "samples")
+
+
+def any_of(identities: Iterable[Identity]) -> Identity:
+    """The disjunction. The first that holds decides, and the later ones are not worked out."""
+    return next(filter(None, identities), Identity(False, "counterexample"))
 
 
 def for_all_values(identity: Identity) -> Evidence:

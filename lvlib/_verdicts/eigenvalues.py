@@ -13,7 +13,7 @@ from .._algebra import Identity, Point, approximate, at_params, substitute
 from .._base import num
 from .._model import Value, exact
 from ..errors import AlgebraError
-from .context import ClaimContext, Evidence, all_of, for_all_values
+from .context import ClaimContext, Evidence, all_of, any_of, for_all_values
 from .family import members
 from .matrix import as_numbers
 from .names import with_names
@@ -43,8 +43,7 @@ def eigenvalues(context: ClaimContext) -> Evidence:
 
 
 def _are_roots(claimed: PrintedPoint, values: Sequence[Value]) -> Identity:
-    found = (_are_roots_at(claimed, point, values) for point in claimed.symbolic_readings())
-    return next(filter(None, found), Identity(False, "counterexample"))
+    return any_of(_are_roots_at(claimed, point, values) for point in claimed.symbolic_readings())
 
 
 def _are_roots_at(claimed: PrintedPoint, point: Point, values: Sequence[Value]) -> Identity:

@@ -253,17 +253,14 @@ def _is_near(claimed: PrintedPoint, found: Equilibrium) -> bool:
     point = {x: claimed.context.file_value(value) for x, value in found.point.items()}
     if not claimed.free:
         return not claimed.wrong_coordinates(point)
-    there = claimed.family.at(**{x: point[x] for x in claimed.free})
-    return all(
-        abs(claimed.context.file_value(there[x]) - v) <= 1e-6 * abs(v) for x, v in point.items()
-    )
+    return claimed.context.lies_in(point, claimed.family, 1e-6)
 
 
 def _is_intended(e: Equilibrium, listed: Sequence[PrintedPoint]) -> bool:
-    nearest = (each.nearest for each in listed if each.slip and each.nearest and not e.free)
-    return any(
-        all(abs(complex(e.point[x]) - v) <= 1e-6 * abs(v) for x, v in point.items())
-        for point in nearest
+    """Whether it is the equilibrium that one of the listed points would be without its slip."""
+    return not e.free and any(
+        each.slip and each.nearest and each.context.lies_in(each.nearest, e, 1e-6)
+        for each in listed
     )
 
 

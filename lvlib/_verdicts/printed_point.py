@@ -171,10 +171,8 @@ class PrintedPoint:
         model, fixed = self.context.model, list(self.context.claim.params)
         with suppress(AlgebraError):
             for e in analysis.equilibria(model, substitute=fixed, timeout=self.context.timeout / 2):
-                free = {x: self.point[sympy.Symbol(x)] for x in e.free}
-                there = e.at(**{x: self.nearest[x] for x in e.free})
-                values = {x: self.context.file_value(value) for x, value in there.items()}
-                if all(agrees(self.nearest[x], values[x], 1e-7 * abs(values[x])) for x in values):
+                if self.context.lies_in(self.nearest, e, 1e-7):
+                    free = {x: self.point[sympy.Symbol(x)] for x in e.free}
                     return {sympy.Symbol(x): value for x, value in e.at(**free).items()}
         return None
 
@@ -221,7 +219,7 @@ class PrintedPoint:
         if not self.refined:
             return substitute(expr, self.point)
         values = {**self.context.model.params, **self.refined}
-        with suppress(KeyError):  # a name that the model lacks
+        if all(x.name in values for x in expr.free_symbols):  # a paper may use other names too
             value, scale = evaluate(expr, values)
             if abs(value) <= 1e-11 * scale < float("inf"):
                 return sympy.S.Zero

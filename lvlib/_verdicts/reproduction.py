@@ -15,7 +15,7 @@ from .._algebra import Identity, Point, substitute
 from .._base import literal
 from .._model import Model, Value, exact
 from ..errors import AlgebraError, AnalysisError
-from .comparison import Comparison, any_zero
+from .comparison import Comparison
 from .context import ClaimContext, Evidence
 from .names import definitions, with_names
 from .printed_point import PrintedPoint
@@ -68,9 +68,9 @@ class _NextGeneration:
         context = self.context
         if any(value.is_number and value != 0 for value in self.at.values()):
             rates = analysis.without_infection(context.model, self.plan["infected"])
-            healthy = replace(context.paper, model=Model(rates, context.model.params))
+            disease_free = replace(context.paper, model=Model(rates, context.model.params))
             typed = {x.name: _as_typed(value) for x, value in self.at.items()}
-            readings = PrintedPoint(replace(context, paper=healthy), typed).symbolic_readings()
+            readings = PrintedPoint(replace(context, paper=disease_free), typed).symbolic_readings()
             yield from (point for point in readings if point != self.at)
         else:
             with suppress(AlgebraError):
@@ -126,15 +126,18 @@ def _at_disease_free_point(split: _NextGeneration) -> Evidence:
     if plan.get("new_infections") is None and (other := _by_another_split(split)):
         return other
     printed, actual = found.numbers
-    same_side = (printed - 1) * (actual - 1) > 0
+    product = (printed - 1) * (actual - 1)  # 0 or NaN if one of them is 1, or has no value
+    same_side = product > 0
     mended = {
         f"at {context.whose} values, ours is on the same side of 1, and about as large": same_side
         and found.is_slip
     }
-    if sides := _sides(printed, actual, context.whose):
+    if same_side or product < 0:
+        where = "both are on the same side" if same_side else "they are on opposite sides"
+        sides = f"At {context.whose} values {where} of 1."
         finding, gist = f"{finding} {sides}", gist and f"{gist} {sides}"
     finding += found.coincidence()
-    if found.identity is not None and any_zero(context, [found.actual**2 - found.printed]):
+    if found.identity is not None and context.is_zero(found.actual**2 - found.printed):
         finding += " That is its square: the growth over two generations, as from host to vector"
         finding += " to host."
         mended = {"the square root of the printed formula is identical to ours": True}
@@ -147,14 +150,6 @@ def _at_disease_free_point(split: _NextGeneration) -> Evidence:
         if same_side
         else {},
     }
-
-
-def _sides(printed: float, actual: float, whose: str) -> str:
-    """Whether the two lead to the same conclusion, or "" if one is 1 or has no value."""
-    product = (printed - 1) * (actual - 1)
-    if product > 0:
-        return f"At {whose} values both are on the same side of 1."
-    return f"At {whose} values they are on opposite sides of 1." if product < 0 else ""
 
 
 def _at_any_point(split: _NextGeneration) -> Evidence | None:

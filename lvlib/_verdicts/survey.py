@@ -76,8 +76,8 @@ class Survey:
         """For each entry, the file's label through `escape`; or else P₁, P₂ and so on."""
         labels = (label for entry in self.entries for label in (entry.label, *entry.includes))
         taken = {re.sub(r"[\W_]", "", normalize("NFKC", label)) for label in labels}
-        spare = (f"$P_{{{i}}}$" for i in count(1) if f"P{i}" not in taken)
-        return [escape(entry.label) if entry.label else next(spare) for entry in self.entries]
+        unused = (f"$P_{{{i}}}$" for i in count(1) if f"P{i}" not in taken)
+        return [escape(entry.label) if entry.label else next(unused) for entry in self.entries]
 
 
 def survey(

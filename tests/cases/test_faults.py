@@ -96,7 +96,7 @@ def test_zones_and_populations_share_their_names(case_data):
     assert zones["Canada / Ontario"]["recovered"].isna().all()
 
 
-@pytest.mark.filterwarnings("ignore::lvlib._cases.CaseDataWarning")
+@pytest.mark.filterwarnings("ignore::lvlib.errors.CaseDataWarning")
 @pytest.mark.parametrize(
     ("source", "country"),
     [

@@ -20,7 +20,7 @@ DAYS = [date(2020, 3, 10) + timedelta(n) for n in range(5)]
 COUNTS = [(950, 10, 1), (1020, 40, 2), (1234, 300, 15), (12500, 1000, 70), (1250000, 2000, 900)]
 HEADER = ["date", "confirmed", "recovered", "deaths"]
 
-pytestmark = pytest.mark.filterwarnings("error::lvlib._cases.CaseDataWarning")
+pytestmark = pytest.mark.filterwarnings("error::lvlib.errors.CaseDataWarning")
 
 
 def text(separator=",", day="{:%Y-%m-%d}", number=str, header=HEADER):

@@ -74,5 +74,5 @@ def test_the_solution_of_the_exercise_on_crowding():
     )
     u_rest = m / kappa
     v_rest = r / kappa * (1 - u_rest / K)
-    bowl = u - u_rest * sp.log(u) + v - v_rest * sp.log(v)
-    assert nb.is_zero(nb.along_flow(crowded, bowl) + r * (u - u_rest) ** 2 / K)
+    lyapunov = u - u_rest * sp.log(u) + v - v_rest * sp.log(v)
+    assert nb.is_zero(nb.along_flow(crowded, lyapunov) + r * (u - u_rest) ** 2 / K)

@@ -171,7 +171,7 @@ def two_series(rng):
     return {"I + R": confirmed, "I": confirmed - miscounted(rng, R)}
 
 
-@pytest.mark.filterwarnings("ignore::lvlib._fitting.FitWarning")
+@pytest.mark.filterwarnings("ignore::lvlib.errors.FitWarning")
 @pytest.mark.parametrize(
     "make",
     [

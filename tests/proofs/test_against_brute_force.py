@@ -16,7 +16,7 @@ from lvlib import Model, check_theorem
 from lvlib._analysis import next_generation
 from lvlib._model import GLOBAL, R0
 from lvlib._model.conditions import conditions
-from lvlib._report.counterexample_section import watched
+from lvlib._report.counterexample_section import counterexample_curve
 
 COUNT = 4000
 COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -165,7 +165,7 @@ def test_a_globally_stable_point_attracts_far_starts(name):
     ],
 )
 def test_the_run_shows_the_counterexample(name, shows):
-    _, values, failure = watched(THEOREMS[name][0].model, settled(name).counterexample)
+    _, values, failure = counterexample_curve(THEOREMS[name][0].model, settled(name).counterexample)
     assert not failure
     assert shows(values)
 

@@ -91,7 +91,7 @@ def read_paper(source: str | os.PathLike[str]) -> Paper:
             top.get("orders", read_orders, tuple(sorted(of_runs, reverse=True))),
             top.get("r0", lambda table: _r0(model, Table(table)), None),
             top.get("fit", lambda table: _fit(model, Table(table)), None),
-            all_printed(model, top, prefix, order_parameter(model)),
+            all_printed(model, top, prefix),
             top.get("ranges", partial(read_ranges, model), {}),
             text,
         )
@@ -114,7 +114,7 @@ def paper_of(source: Model | str | os.PathLike[str], tables: Mapping[str, Any]) 
 def read_claim(paper: Paper, keys: Mapping[str, Any]) -> Printed:
     """A [[printed]] table as Python's keywords, among which `given` stands for `if`."""
     table = Table({"if" if key == "given" else key: _as_typed(v) for key, v in keys.items()})
-    claim = read_printed(paper.model, table, paper.prefix, paper.printed, paper.order_parameter)
+    claim = read_printed(paper.model, table, paper.prefix, paper.printed)
     if claim.needs_r0 and paper.r0 is None:
         raise ValueError("to check R0, give an r0 table with infected and at")
     return claim
@@ -133,10 +133,10 @@ def _r0(model: Model, table: Table) -> dict[str, Any]:
     table.allow(("infected", "at", "new_infections"))
     state, formula = one_of(model.states, "state"), partial(expression, model)
     infected = table.need("infected", lambda value: [state(name) for name in read_texts(value)])
-    healthy = dict.fromkeys(infected, 0)
+    zeros = dict.fromkeys(infected, 0)
     return {
         "infected": infected,
-        "at": table.need("at", lambda v: read_states(model, healthy | Table(v).entries, formula)),
+        "at": table.need("at", lambda v: read_states(model, zeros | Table(v).entries, formula)),
         "new_infections": table.get(
             "new_infections",
             lambda v: Table(v).allow(infected, "infected state").each(formula),

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 import sympy
 
 from ...errors import EntryError
-from ..conditions import Condition
-from ..model import Model, expression, system_of, to_expression
+from ..conditions import R0, Condition
+from ..model import Model, expression, order_parameter, system_of, to_expression
 from ..parser import MINUS_SIGNS
 from . import theorems
 from .table import Table, one_of, read_order, read_params, read_states, read_text, read_texts
@@ -106,7 +106,7 @@ class Printed:
         """Whether one of its conditions does."""
         stated = (*(self.given or ()), *(self.iff or ()))
         stated += self.value if self.topic == "region" else ()
-        return theorems.names_r0(stated)
+        return any(each.gap.has(R0) for each in stated)
 
     @property
     def needs_r0(self) -> bool:
@@ -121,9 +121,7 @@ def _expressions(value: Any) -> Any:
     return value.expr if isinstance(value, Value) else value
 
 
-def read_printed(
-    model: Model, table: Table, prefix: str, earlier: Sequence[Printed], order_parameter: str = ""
-) -> Printed:
+def read_printed(model: Model, table: Table, prefix: str, earlier: Sequence[Printed]) -> Printed:
     """One table, which may name a point by the label that an `earlier` one gave it."""
     topic = _topic(table)
     points = {claim.label: claim.point for claim in earlier if claim.label}
@@ -180,7 +178,7 @@ def read_printed(
         iff=table.get("iff", hypothesis, None),
         lyapunov=table.get("lyapunov", lambda v: formula(theorems.check_function(model, v)), None),
     )
-    return _at_its_order(claim, order_parameter, "order" in table.entries)
+    return _at_its_order(claim, order_parameter(model), "order" in table.entries)
 
 
 def _at_its_order(claim: Printed, name: str, has_order: bool) -> Printed:
@@ -190,7 +188,9 @@ def _at_its_order(claim: Printed, name: str, has_order: bool) -> Printed:
         order, has_order = float(claim.value.expr), 0 < claim.value.expr <= 1
     if not (name and (has_order or claim.topic in ("stability", "region"))):
         return claim
-    return replace(claim, params=theorems.with_order(claim.params, name, order))
+    if (given := claim.params.get(name, order)) != order:
+        raise EntryError(f"{name} takes the order, so write order = {given:g}", ("params",))
+    return replace(claim, params={**claim.params, name: order})
 
 
 def _topic(table: Table) -> str:
@@ -203,12 +203,12 @@ def _topic(table: Table) -> str:
     return topics[0]
 
 
-def all_printed(model: Model, top: Table, prefix: str, order_parameter: str) -> tuple[Printed, ...]:
+def all_printed(model: Model, top: Table, prefix: str) -> tuple[Printed, ...]:
     """Every [[printed]] table of a file. The ids of its claims start with `prefix`."""
     claims: list[Printed] = []
 
     def read(table: Table) -> Printed:
-        claim = read_printed(model, table, prefix, claims, order_parameter)
+        claim = read_printed(model, table, prefix, claims)
         if claim.needs_r0 and "r0" not in top.entries:
             raise ValueError("to check R0, add an [r0] table with infected and at")
         if any(other.id == claim.id for other in claims):

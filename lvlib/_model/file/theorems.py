@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 import sympy
 
-from ...errors import EntryError
-from ..conditions import R0, Condition, conditions
+from ..conditions import Condition, conditions
 from ..model import Model, expression
 from .table import Table, read_number
 
@@ -77,14 +76,3 @@ def read_count(value: Any) -> int:
     if type(value) is not int or not 0 <= value <= MOST_POINTS:
         raise ValueError(f"expected a count from 0 to {MOST_POINTS}, not {reprlib.repr(value)}")
     return value
-
-
-def names_r0(found: tuple[Condition, ...]) -> bool:
-    return any(each.gap.has(R0) for each in found)
-
-
-def with_order(params: Mapping[str, float], name: str, order: float) -> Mapping[str, float]:
-    """A claim's values, with its order for the order parameter."""
-    if params.get(name, order) != order:
-        raise EntryError(f"{name} takes the order, so write order = {params[name]:g}", ("params",))
-    return {**params, name: order}
