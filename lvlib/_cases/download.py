@@ -12,7 +12,7 @@ from typing import Any
 import pooch
 import requests
 from requests.adapters import HTTPAdapter
-from urllib3.exceptions import InvalidHeader
+from urllib3.exceptions import HTTPError, InvalidHeader
 from urllib3.util import Retry
 
 PATIENCE_SECONDS = 4.0  # for a connection, and for each LEAST_BYTES of the file
@@ -54,6 +54,7 @@ class _Attempt(threading.Thread):
         self.received = 0
         self.problem: str | None = None
         self.retry_after: float | None = None  # seconds, if another attempt may fare better
+        self.fault: Exception | None = None  # of lvlib, and not of the network or the disk
 
     def watch(self) -> None:
         """Run the attempt until it ends or stalls."""
@@ -67,6 +68,8 @@ class _Attempt(threading.Thread):
             self.join(PATIENCE_SECONDS)
             if self.is_alive() and self.received - before < LEAST_BYTES:
                 self._fail(f"the connection stalled for {PATIENCE_SECONDS:g} seconds", 0)
+        if self.fault:
+            raise self.fault
 
     def run(self) -> None:
         try:
@@ -80,11 +83,13 @@ class _Attempt(threading.Thread):
         except requests.RequestException as error:
             again = 0 if self.connected.is_set() else None
             self._fail(f"the connection failed: {type(error).__name__}", again)
+        except (OSError, HTTPError) as error:
+            self._fail(str(error))
         except Exception as error:  # whatever it is, the waiting thread must hear of it
-            wrong = isinstance(error, ValueError) and "hash" in str(error)
-            self._fail(
-                "what arrived does not have the pinned SHA-256 checksum" if wrong else str(error)
-            )
+            if isinstance(error, ValueError) and str(error).startswith("SHA256 hash"):  # Pooch's
+                self._fail("what arrived does not have the pinned SHA-256 checksum")
+            else:
+                self.fault = error
         finally:
             self.connected.set()
             self.answered.set()

@@ -88,6 +88,10 @@ class Findings:
         """
         limit = STEPS * max(self.timeout, 2)
 
+        def record_fault(title: str, error: Exception) -> None:
+            self.faults[title] = repr(error)
+            progress("".join(traceback.format_exception(error)))
+
         def find(part: _Part) -> None:
             task, arguments = f"checking {part.title}", (*part.arguments, self.timeout)
             try:
@@ -95,8 +99,7 @@ class Findings:
             except Exception as error:
                 found = part.fallback(error)
                 if not isinstance(error, AnalysisError):
-                    self.faults[part.title] = repr(error)
-                    progress("".join(traceback.format_exception(error)))
+                    record_fault(part.title, error)
             if isinstance(found, Claim) and found.is_fault:
                 self.faults.setdefault(part.title, found.finding)
             self._done[part.title] = found
@@ -108,8 +111,17 @@ class Findings:
             _load_solver()
         with ThreadPool(start_helpers()) as pool:  # whose threads only wait
             algebra = pool.map_async(find, left, chunksize=1)
-            if self.runs:
-                progress(f"{'done':<11}runs")
+            try:
+                if self.runs:
+                    progress(f"{'done':<11}runs")
+            except Exception as error:
+                from .runs import Trial
+
+                record_fault("runs", error)
+                self.runs = [
+                    [Trial(order, None, _problem(error), None, 0.0) for order in run.orders]
+                    for run in self.model.runs
+                ]
             if self.fit_to(data):
                 progress(f"{'done':<11}fit")
             algebra.get()

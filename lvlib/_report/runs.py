@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._model import Model, Run
-from .._solvers import Solution, solve
+from .._solvers import Solution, pose, solve
 from ..errors import SolverError
 
 RTOL, TIGHT_RTOL = 1e-8, 1e-11
@@ -57,11 +57,14 @@ def trial(model: Model, run: Run, order: float) -> Trial:
 
 
 def attempt(model: Model, run: Run, order: float, rtol: float) -> tuple[Solution | None, str]:
+    """The solution as far as it got, and why the solver refused the run or stopped, if it did."""
     model, span = model.with_params(**run.params), (0, run.t_end)
+    try:
+        pose(model, run.y0, span, order, rtol, None, None, MAX_STEPS)
+    except ValueError as error:  # as for too many states; from `solve` itself it would be a fault
+        return None, str(error)
     try:
         with warnings.catch_warnings(action="ignore"):  # of sensitivity, which `trial` measures
             return solve(model, run.y0, span, order=order, rtol=rtol, max_steps=MAX_STEPS), ""
     except SolverError as error:
         return error.solution if error.time > 0 else None, str(error)
-    except ValueError as error:
-        return None, str(error)

@@ -63,7 +63,9 @@ def solve_scipy(problem: Problem, method: str) -> Curve:
                 raise stop(too_many_steps(problem, limit))
             try:
                 solver.step()
-            except ValueError:  # the implicit methods' linear algebra has met a NaN
+            except ValueError as error:
+                if "infs or NaNs" not in str(error):  # as the implicit methods' linear algebra says
+                    raise
                 raise stop(undefined=True) from None
             slopes, denominators = function.everything(solver.t, solver.y)
             finite = np.isfinite(solver.y).all() and np.isfinite(slopes).all()

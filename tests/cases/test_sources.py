@@ -76,6 +76,12 @@ def test_a_file_is_fetched_once_and_then_serves_offline(server, monkeypatch):
     assert checksums() == {NAME: SHA256}
 
 
+def test_a_fault_of_ours_is_not_taken_for_missing_data(server, monkeypatch):
+    monkeypatch.setattr(download, "_Signalling", lambda _: int("ours"))
+    with pytest.raises(ValueError, match="ours"):
+        fetch_all()
+
+
 def test_a_damaged_cache_is_fetched_again(server):
     fetch_all()[NAME].write_bytes(b"damaged")
     assert fetch_all()[NAME].read_bytes() == TABLE

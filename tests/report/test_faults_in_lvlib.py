@@ -58,6 +58,23 @@ sys.exit(lvlib._cli.main())
     assert "A fault in lvlib stopped the check of totals" in page.read_text("utf-8")
 
 
+def test_a_fault_in_the_solver_is_not_taken_for_a_failed_run(sis):
+    sis.write_text(f"{SIS}runs = [{{ y0 = {{ I = 0.5 }}, t_end = 1 }}]", encoding="utf-8")
+    script = """
+import sys, lvlib._cli, lvlib._report.runs
+lvlib._report.runs.solve = lambda *_, **__: int("ours")
+sys.exit(lvlib._cli.main())
+"""
+    page = sis.with_suffix(".html")
+    command = [sys.executable, "-c", script, "report", sis, "--json", "--out", page]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    results = json.loads(done.stdout)
+    assert done.returncode == 1 and list(results["faults"]) == ["runs"]
+    assert results["runs"][0]["orders"][0]["failure"].startswith("a fault in lvlib")
+    assert [claim["verdict"] for claim in results["claims"]] == ["holds", "holds"]
+    assert "A fault in lvlib stopped the check of runs" in page.read_text("utf-8")
+
+
 def test_a_time_out_is_no_fault_and_names_the_option(sis, monkeypatch):
     def late(*_):
         raise TimeLimitError("SymPy did not finish it within 1 seconds")
