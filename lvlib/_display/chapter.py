@@ -36,7 +36,7 @@ class Chapter:
     Examples
     --------
     >>> from lvlib import notebook as nb
-    >>> nb.Chapter("ayadi").verdict("determinant", printed=False, mended=True)
+    >>> nb.Chapter("ayadi").verdict("determinant", printed=False, mended=True, det="D")
     """
 
     def __init__(self, name: str) -> None:
