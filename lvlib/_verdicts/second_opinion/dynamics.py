@@ -11,7 +11,7 @@ from ..._model import Model, derivative, untied, with_values
 from ...errors import SolverError
 from .floats import Array, Floats
 
-FOREVER = 1e12  # the end of a run; its steps lengthen as it settles
+END_TIME = 1e12  # of a run; its steps lengthen as it settles
 MOST_STEPS = 600  # of one run
 NEWTON_STEPS = 40
 
@@ -41,9 +41,7 @@ class Dynamics:
         around = np.abs(points) * 10 ** (spread * self.random.normal(size=shape))
         return np.where(around > 0, around, sizes * 10 ** self.random.uniform(-4, 1.5, shape))
 
-    def run(
-        self, values: Floats, row: int, start: Array, order: float, end: float = FOREVER
-    ) -> tuple[Array, bool]:
+    def run(self, values: Floats, row: int, start: Array, order: float) -> tuple[Array, bool]:
         """[time, state] as far as the solver got, and whether that is the end.
 
         A run that the solver warns of is no evidence, so it is cut back to its start.
@@ -54,12 +52,12 @@ class Dynamics:
             return start[None], False
         self.work["run"] += 1
         model = with_values(self.model, (float(values.value(p)[row]) for p in self.params))
-        with warnings.catch_warnings(record=True, action="always") as doubts:
+        with warnings.catch_warnings(record=True, action="always") as caught:
             try:
-                solution = solve(model, start, (0, end), order=order, max_steps=MOST_STEPS)
+                solution = solve(model, start, (0, END_TIME), order=order, max_steps=MOST_STEPS)
             except SolverError as error:
                 return error.solution.y.T, False
-        return (start[None], False) if doubts else (solution.y.T, True)
+        return (start[None], False) if caught else (solution.y.T, True)
 
     def equilibria(self, values: Floats, starts: Array) -> Array:
         """Where Newton's method goes from each start, or NaN if the rates are not zero there.

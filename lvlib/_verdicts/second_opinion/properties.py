@@ -152,12 +152,12 @@ def global_stability(dynamics: Dynamics, sample: Sample) -> Truth:
     # Rates that merely round to zero, far out on an asymptote, give an extra zero eigenvalue.
     is_genuine = there.may_be_zero.sum(axis=1) <= local.may_be_zero.sum(axis=1)[rows]
     attracts = (there.is_stable(sample.order) == TRUE).all(axis=1)
-    is_rival = is_other & (is_positive & is_genuine | attracts)
-    result.refute(rows[is_rival], "some positive starts end at another equilibrium")
+    refutes = is_other & (is_positive & is_genuine | attracts)
+    result.refute(rows[refutes], "some positive starts end at another equilibrium")
 
     result.truth = result.truth.clip(max=UNSURE)
     if sample.start is not None and all(arrivals) and not (is_other & is_positive).any():
-        # A counterexample could still hide in an eigenvalue's rounding, or be a rival very near.
+        # A counterexample could hide in an eigenvalue's rounding, or be an equilibrium close by.
         is_clear = ((local.is_stable(sample.order) == TRUE) | (local.radius == 0)).all()
         if is_clear and not np.allclose(found[0], sample.start, rtol=1e-6, atol=0):
             result.truth[result.truth == UNSURE] = LIKELY
