@@ -139,8 +139,7 @@ def _by_family(context: ClaimContext, point: Numbers, test: Stability) -> Eviden
 
 def _lies_in(context: ClaimContext, point: Numbers, family: Equilibrium) -> bool:
     with suppress(AnalysisError):
-        there = family.at(**{x: point[x] for x in family.free})
-        return all(abs(context.file_value(there[x]) - v) <= 1e-9 * abs(v) for x, v in point.items())
+        return context.lies_in(point, family, 1e-9)
     return False
 
 
