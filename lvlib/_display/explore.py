@@ -88,9 +88,8 @@ class _Explorer:
             else _slider(name, values[name], ends, 1)
             for name, ends in ranges.items()
         }
-        self.order = ui.FloatSlider(
-            order, min=min(order, _LOWEST_ORDER), max=1, step=0.01, description="order"
-        )
+        notches = _notches(min(order, _LOWEST_ORDER), order, 1, count=70)
+        self.order = ui.FloatSlider(order, **notches, description="order", readout_format=".3f")
         self.end = ui.FloatText(end, description="end time")
         peaks = [peak for peak in abs(run.y).max(axis=1) if peak > 0] or [1]
         self.log = ui.Checkbox(bool(max(peaks) > 1e3 * min(peaks)), description="logarithmic axes")
@@ -166,10 +165,18 @@ def _slider(label: str, value: float, ends: Any, reach_from_zero: float) -> Any:
         )
     look = {"description": label, "readout_format": ".4g"}
     if low > 0:
-        return ui.FloatLogSlider(
-            value, min=math.log10(low), max=math.log10(high), step=0.01, **look
-        )
-    return ui.FloatSlider(value, min=low, max=high, step=(high - low) / 400, **look)
+        return ui.FloatLogSlider(value, **_notches(*map(math.log10, (low, value, high))), **look)
+    return ui.FloatSlider(value, **_notches(low, value, high), **look)
+
+
+def _notches(low: float, value: float, high: float, count: int = 400) -> dict[str, float]:
+    """About `count` steps, one of which ends on `value`: a browser moves it to the nearest."""
+    below = math.ceil(count * (value - low) / (high - low) - 1e-9)
+    return {
+        "min": low,
+        "max": high,
+        "step": (value - low) / below if below else (high - low) / count,
+    }
 
 
 def _attempt(model: Model, y0: Any, span: Any, order: float) -> tuple["Solution", list[str]]:

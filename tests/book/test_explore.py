@@ -1,5 +1,6 @@
 """The live model, driven through its widgets as a browser would."""
 
+import math
 import re
 import warnings
 
@@ -60,6 +61,15 @@ def test_vary_chooses_the_sliders_and_their_ranges():
     assert list(sliders(nb.explore(LOGISTIC, [1], (0, 1), vary=["x"]))) == ["order", "x(0)"]
     slider = control(nb.explore(LOGISTIC, [1], (0, 1), vary={"r": (-1, 2)}), "r")
     assert (slider.min, slider.max) == (-1, 2)
+
+
+def test_each_first_value_is_on_a_notch_so_that_a_browser_leaves_it_alone():
+    widget = nb.explore(LOGISTIC, [1], (0, 1), 0.999, {"r": (0.001, 7), "K": (0, 33), "x": (1, 2)})
+    for name, value in sliders(widget).items():
+        slider = control(widget, name)
+        place = math.log10(value) if isinstance(slider, ui.FloatLogSlider) else value
+        steps = (place - slider.min) / slider.step
+        assert steps == pytest.approx(round(steps), abs=1e-9), name
 
 
 def test_the_equilibria_and_their_stability_follow_the_sliders():
