@@ -14,8 +14,9 @@ from .evaluation import (
     in_floats,
     is_rounded,
     is_true,
+    precise_value,
 )
-from .identity import Identity, identity, is_zero
+from .identity import Identity, identity, is_nonzero_fraction, is_zero
 from .logic import (
     ABOVE_ZERO,
     ANY,
@@ -57,7 +58,7 @@ from .logic import (
     symbols,
 )
 from .polynomials import coefficients, terms
-from .rational import Names, factored, factorisation, lowest_terms, masked
+from .rational import Names, factored, factorisation, lowest_terms, masked, with_fewer_minuses
 from .reduction import Change, Move
 from .roots import Root, roots, tidy
 from .sampling import draws, is_generally_zero, sample
@@ -134,6 +135,7 @@ __all__ = [
     "in_floats",
     "is_evident",
     "is_generally_zero",
+    "is_nonzero_fraction",
     "is_nowhere_real",
     "is_rounded",
     "is_true",
@@ -147,6 +149,7 @@ __all__ = [
     "numeric_matrix",
     "numeric_point",
     "pieces",
+    "precise_value",
     "resolved",
     "rewrite",
     "roots",
@@ -163,4 +166,5 @@ __all__ = [
     "tidy",
     "translated",
     "used",
+    "with_fewer_minuses",
 ]

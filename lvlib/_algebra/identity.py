@@ -11,7 +11,7 @@ from .._base import TIMEOUT, within
 from ..errors import AlgebraError
 from .decision import satisfying
 from .evaluation import Values, precise_value
-from .logic import SWITCHES
+from .logic import SWITCHES, nodes
 from .rational import cancels
 from .sampling import assumed_ranges, points, sample
 from .switches import Conditions, branches
@@ -65,7 +65,7 @@ def is_zero(expr: Any, *, positive: bool = False, timeout: float = TIMEOUT) -> b
     many = isinstance(expr, sympy.MatrixBase | list | tuple)
     entries = sympy.Tuple(*(sympy.sympify(e, strict=True) for e in (expr if many else [expr])))
     left = [entry for entry in _with_signs(entries, positive) if entry != 0]
-    if any(map(_is_plainly_not_zero, left)):
+    if any(map(is_nonzero_fraction, left)):
         return False
     return not left or within(timeout, "testing for zero", _all_proved, left)
 
@@ -85,7 +85,7 @@ def identity(
     expr, *conditions = _with_signs(sympy.Tuple(expr, *where), positive=True)
     if expr == 0:
         return Identity(True, "proof")
-    if _is_plainly_not_zero(expr):
+    if is_nonzero_fraction(expr):
         return Identity(False, "counterexample")
     arguments = (expr, tuple(conditions), dict(near or {}), SIMPLE)
     return within(timeout, "testing for zero", _settle, *arguments)
@@ -102,9 +102,10 @@ def _with_signs(entries: sympy.Tuple, positive: bool) -> sympy.Tuple:
     return substitute(entries, symbols | decimals)
 
 
-def _is_plainly_not_zero(expr: sympy.Expr) -> bool:
+def is_nonzero_fraction(expr: sympy.Expr) -> bool:
     """A rational function that is not zero at one point is zero on no open set."""
-    if expr.has(*SWITCHES) or not expr.is_rational_function():
+    curved = (n for n in nodes([expr]) if n.is_Function or (n.is_Pow and not n.exp.is_Integer))
+    if not all(node.is_number for node in curved):
         return False
     return _is_nonzero(expr, sample(expr.free_symbols))
 

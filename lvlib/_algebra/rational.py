@@ -152,6 +152,21 @@ def _product_of(powers: list[sympy.Expr]) -> sympy.Expr:
     return sympy.Mul(number, rest, evaluate=not rest.is_Add or abs(number) == 1)
 
 
+def with_fewer_minuses(expr: sympy.Expr) -> sympy.Expr:
+    """As in (1 - p)·β, for SymPy's -(p - 1)·β."""
+
+    def turned(product: sympy.Expr) -> sympy.Expr:
+        factors = []
+        for base, power in (factor.as_base_exp() for factor in product.args):
+            terms = base.args if base.is_Add and power.is_Integer else ()
+            minuses = sum(term.could_extract_minus_sign() for term in terms)
+            turn = -1 in terms or 2 * minuses > len(terms)
+            factors += [(-1) ** power, (-base) ** power] if turn else [base**power]
+        return sympy.Mul(*factors)
+
+    return expr.replace(lambda part: part.is_Mul, turned)
+
+
 def cancels(expr: sympy.Expr) -> bool:
     """Whether `expr` multiplies out to zero, with each root's power replaced by its radicand."""
     names: Names = {}

@@ -21,6 +21,7 @@ from .._algebra import (
     substitute,
     symbolic_point,
     tidy,
+    with_fewer_minuses,
 )
 from .._base import TIMEOUT, within
 from .._model import Model, check_names, derivative, expression
@@ -306,23 +307,12 @@ def _radii(F: sympy.Matrix, V: sympy.Matrix) -> list[sympy.Expr]:
     return [radius for radius in found if radius != 0] or [sympy.S.Zero]
 
 
-def _with_fewer_minuses(product: sympy.Expr) -> sympy.Expr:
-    """As in (1 - p)·β, for SymPy's -(p - 1)·β."""
-    factors = []
-    for base, power in (factor.as_base_exp() for factor in product.args):
-        terms = base.args if base.is_Add and power.is_Integer else ()
-        minuses = sum(term.could_extract_minus_sign() for term in terms)
-        turn = -1 in terms or 2 * minuses > len(terms)
-        factors += [(-1) ** power, (-base) ** power] if turn else [base**power]
-    return sympy.Mul(*factors)
-
-
 def _perron_root(block: sympy.Matrix) -> sympy.Expr:
     """A non-negative matrix has its spectral radius as its largest real eigenvalue."""
 
     def neat(expr: sympy.Expr) -> sympy.Expr:
         expr = sympy.factor_terms(expr)
-        return _shorter(tidy(expr), expr).replace(lambda part: part.is_Mul, _with_fewer_minuses)
+        return with_fewer_minuses(_shorter(tidy(expr), expr))
 
     named, entries = with_named_entries(block)
     coefficients = [c.xreplace(entries) for c in named.charpoly().all_coeffs()]

@@ -24,11 +24,11 @@ from .._algebra import (
     all_signs,
     factorisation,
     has_sign,
+    is_nonzero_fraction,
     is_true,
     negation,
     nodes,
     rewrite,
-    sample,
     translated,
 )
 from .._analysis import require_autonomous
@@ -65,7 +65,7 @@ def _settle(theorem: Theorem, timeout: float) -> Outcome:
     ways = [Direction(subject, truth) for truth in (True, False)[: 1 + (theorem.iff is not None)]]
     forward, each_way = ways[0], timeout / len(ways)
     outcome = Outcome(across=subject.across)
-    if found := forward.early_search(timeout / 3).counterexample:
+    if found := forward.early_search(timeout).counterexample:
         return replace(outcome, counterexample=found)
     if subject.is_quicker_to_prove and len(ways) == 1:
         early = forward.prove(timeout / 3).proof
@@ -150,7 +150,7 @@ class Direction:
         gaps = (gap for (gap, _), thin in pairs if thin)
         edges = [*self.subject.boundary(), *gaps] if generic else []
         edges += [node.base for node in nodes(edges) if node.is_Pow and node.exp.is_negative]
-        off_edges = all_signs(filter(_is_nonzero_fraction, edges), NONZERO)
+        off_edges = all_signs(filter(is_nonzero_fraction, edges), NONZERO)
         return all_of(self.subject.standing, all_met(given), condition, off_edges)
 
     @cached_property
@@ -265,14 +265,6 @@ class Direction:
         return self._counterexample(rounder, why)
 
 
-def _is_nonzero_fraction(expr: sympy.Expr) -> bool:
-    """A fraction that is not always zero is zero only on a boundary."""
-    curved = (n for n in nodes([expr]) if n.is_Function or (n.is_Pow and not n.exp.is_Integer))
-    if not all(node.is_number for node in curved):
-        return False
-    return is_true(has_sign(expr, NONZERO), sample(expr.free_symbols))
-
-
 def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
     """Whether it is zero only on surfaces, unlike max(a - b, 0) or sqrt((a - b)²) - a + b.
 
@@ -280,7 +272,7 @@ def _is_thin(expr: sympy.Expr, ranges: Ranges) -> bool:
     root, of something that is no square. Other functions might cancel, as in
     exp(a)·exp(b) - exp(a + b), so with those it must also be zero at no drawn values.
     """
-    if _is_nonzero_fraction(expr):
+    if is_nonzero_fraction(expr):
         return True
     parts = nodes([expr])
     roots = {part.base for part in parts if part.is_Pow and not part.exp.is_Integer}

@@ -12,6 +12,7 @@ from .._algebra import (
     NONPOSITIVE,
     NONZERO,
     POSITIVE,
+    ZERO,
     Change,
     Formula,
     Move,
@@ -78,7 +79,7 @@ class Working:
         for move, (_, line) in zip(moves[1:], lines[1:], strict=False):
             if not (move.change and move.fact in members(given) and line["old"].is_Symbol):
                 break
-            if line["value"] in (None, 0):  # a 0 may be only the worst case, and no substitution
+            if line["value"] is None or line["is_best_case"]:
                 break
             given, variables = move.change.apply(given, variables)
             found.append(line)
@@ -104,8 +105,9 @@ class Working:
             if move.kind in ("start", "case"):
                 names[move.depth] = dict(names[move.depth - 1])
             line: dict[str, Any] = {"kind": move.kind}
-            if move.change:
+            if move.change and move.fact:
                 line |= self._change(move.change, names[move.depth])
+                line["is_best_case"] = line["value"] == 0 and move.fact.signs != ZERO
             if move.query:
                 held = sorted(
                     {i for leaf in leaves(move.formula) for i in used(leaf.of.polynomial)}

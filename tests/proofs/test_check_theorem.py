@@ -205,3 +205,18 @@ def test_the_order_parameter_takes_the_order_of_each_test(tmp_path):
     found = Review(path, timeout=60).results["equilibria"]
     verdicts = [[test["verdict"] for test in entry["stability"]] for entry in found]
     assert verdicts == [["unstable", "stable"], ["stable", "unstable"]]
+
+
+def test_a_proof_shows_the_deciding_formula_and_what_z3_was_asked():
+    import z3
+
+    model = Model({"x": "-(a^2 - a*b + b^2)*x"}, {"a": 1, "b": 1})
+    claim = check_theorem(model, at={"x": 0}, stability="stable")
+    assert "Z3 found" in claim.finding and "one sign" not in claim.finding
+    (working,) = claim.details.values()
+    assert "`a^2 - a*b + b^2 <= 0`" in working
+    solver = z3.Solver()
+    solver.from_string(working.split("```")[1])
+    assert solver.assertions() and solver.check() == z3.unsat
+    plain = check_theorem(Model({"x": "-a*x"}, {"a": 1}), at={"x": 0}, stability="stable")
+    assert "Z3" not in plain.finding and not plain.details

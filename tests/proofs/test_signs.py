@@ -7,6 +7,7 @@ import flint
 import pytest
 import sympy
 
+from lvlib._algebra import Matignon, evaluate, precise_value
 from lvlib._algebra.evaluation import is_true
 from lvlib._algebra.logic import (
     FROM_ZERO,
@@ -107,6 +108,27 @@ def test_the_guard_that_only_true_changes_of_unit_set_a_variable_to_1():
     prover = Prover(TRUE, TRUE, {}, time.monotonic() + 60)
     assert not prover.shows(negation(disc))
     assert is_true(disc, prover.candidate_values[0])
+
+
+@pytest.mark.parametrize(("order", "stable"), [("1/2", True), ("19/20", False)])
+def test_matignons_test_needs_every_root(order, stable):
+    """The roots are -1 and 1 ± 3i, at an angle of 0.795·π/2."""
+    cubic = tuple(map(sympy.Integer, (-1, 8, 10)))
+    for said in (True, False):
+        assert is_true(Matignon(cubic, sympy.Rational(order), said), {}) == (said == stable)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_floats_balls_and_sympy_give_the_same_values(seed):
+    draw, point = random.Random(seed), {a: sympy.Rational(7, 5), b: sympy.S(2), c: sympy.S(-3) / 7}
+    for _ in range(100):
+        function = draw.choice([sympy.exp, sympy.log, sympy.tanh, sympy.sin, sympy.cbrt, sympy.Id])
+        expr = function(random_expression(draw, 2))
+        if not is_true(defined([expr]), point):
+            continue
+        expected = pytest.approx(float(expr.xreplace(point)), abs=1e-12)
+        assert evaluate(expr, {x.name: float(v) for x, v in point.items()})[0] == expected
+        assert complex(precise_value(expr, point)) == expected
 
 
 def test_a_ball_that_holds_zero_confirms_nothing():

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from ..._algebra import And, Formula, Sign
+from ..._algebra import And, Formula, Sign, with_fewer_minuses
 from ..._model import R0, Model, system_of
 from ..._prover import Quantity
 from ..names import with_names
@@ -66,7 +66,11 @@ class Algebra:
 
     def tex(self, expr: sympy.Expr) -> str:
         """Empty if it is too long to read."""
-        return latex(with_names(self.model, self._named(expr))) if is_short(expr) else ""
+        return (
+            latex(with_names(self.model, with_fewer_minuses(self._named(expr))))
+            if is_short(expr)
+            else ""
+        )
 
     def shown(self, label: str, expr: sympy.Expr) -> str:
         """The formula; or if it is long, a word that it is below, where it stands under `label`."""
@@ -74,7 +78,7 @@ class Algebra:
             return f"${text}$"
         if is_short(expr, most=1500):
             self.folded.append(f"{label[0].upper()}{label[1:]} is\n\n{_code(self._text(expr))}")
-            return "as written out below"
+            return "written out below"
         return "too long to show"
 
     def _text(self, expr: sympy.Expr) -> str:
@@ -95,7 +99,7 @@ class Algebra:
         bound = f", with ${self.tex(new)} {relation(line['signs'])} 0$" if bounded else ""
         if text := self.tex(value):
             return f"${self.tex(old)} = {text}${bound}"
-        return f"{left} {self.shown(left, value)}{bound}"
+        return f"{left} as {self.shown(left, value)}{bound}"
 
     def algebra(
         self,
@@ -129,12 +133,12 @@ class Algebra:
             if (shown := self.tex(quantity.expr)) and shown in self.seen and not substitutions:
                 continue
             evident = signs and not quantity.expr.is_number
-            why = f", which is {_ADJECTIVES[tuple(sorted(signs))]}" if evident else ""
+            why = f", and is {_ADJECTIVES[tuple(sorted(signs))]}" if evident else ""
             items.append(f"- {label} is {self.shown(label, quantity.expr)}{why}")
-        text += " In factors:\n\n" + "\n".join(items) + "\n\n" if items else " "
         if changes or cases or z3 or (substitutions and not quantities):
             self.folded.append(self._working(lines, omitted))
-        return text + _method(changes, cases, z3, rewritten, quantities)
+        text += f" {_method(changes, cases, z3, rewritten, quantities)}"
+        return "\n".join([f"{text} In factors:", *items]) if items else text
 
     def _sign(self, sign: Sign) -> str:
         shown = self.tex(sign.of)
@@ -157,7 +161,8 @@ class Algebra:
             return f"`{old}` equal to a formula too long to show"
         bounded = value.has(new) and len(line["signs"]) < 3
         bound = f", with {self._compared(new, line['signs'])}" if bounded else ""
-        return f"`{old} = {self._text(value)}`{bound}"
+        best = ", as no other value does more to meet them" * line["is_best_case"]
+        return f"`{old} = {self._text(value)}`{bound}{best}"
 
     def _working(self, lines: Any, omitted: int) -> str:
         items = [f"{'  ' * depth}- {text}" for depth, text in self._items(lines)]
@@ -200,9 +205,7 @@ def _method(changes: int, cases: int, z3: int, rewritten: Iterable[str], quantit
     """The test that was really used."""
     done = [_REWRITTEN[kind] for kind in sorted(rewritten)]
     done += [f"the question was split into {cases} cases"] * bool(cases)
-    done += [
-        f"{changes} change{'s' * (changes > 1)} of variable {'were' if changes > 1 else 'was'} made"
-    ] * bool(changes)
+    done += ["variables were changed"] * bool(changes)
     first = f"{listing(done)}, and then " if done else ""
     if z3:
         text = f"{first}Z3 found that no real values break this"
