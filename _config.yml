@@ -4,7 +4,7 @@ lvlib:
   branch: main
   slowest_first: [forecast, fitting, konpola, elsayed, mohammed, ayadi]
   readme_picture: docs/verdicts.svg  # the front page's picture, copied there by --accept
-  front_finding: In our backtest on real counts, no paper's model forecasts better than a damped trend of the last week, and nor does textbook SIR. [Most of the trend's lead](chapters/forecast.md#why-the-trend-wins) comes from the damping and the short window.
+  front_finding: In our backtest on real counts, no paper's model forecasts better than a damped trend of the last week, and nor does textbook SIR. Most of the trend's lead comes from the damping and the short window.
   front_actions:
     - [chapters/primer, Read, "Start with the primer, which needs only calculus, or go straight to a paper below."]
     - [docs/building, Run, "The chapters are notebooks. Download one, or rebuild the whole book with one command."]

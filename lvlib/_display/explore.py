@@ -165,7 +165,8 @@ def _slider(label: str, value: float, ends: Any, reach_from_zero: float) -> Any:
         )
     look = {"description": label, "readout_format": ".4g"}
     if low > 0:
-        return ui.FloatLogSlider(value, **_notches(*map(math.log10, (low, value, high))), **look)
+        notches = _notches(math.log10(low), math.log10(value), math.log10(high))
+        return ui.FloatLogSlider(value, **notches, **look)
     return ui.FloatSlider(value, **_notches(low, value, high), **look)
 
 
