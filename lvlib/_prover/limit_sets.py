@@ -28,6 +28,7 @@ from .._algebra import (
     Signs,
     all_of,
     all_signs,
+    any_of,
     any_sign,
     defined,
     has_sign,
@@ -198,8 +199,8 @@ class LimitSets:
     def least_region(self) -> Formula:
         """The smallest region that a paper may mean, inside which its function can be refuted.
 
-        So here a bound stays unless values are found at which the flow crosses it. And if the
-        point is on a face, no state may be falling from above it, as some wider bound may hold.
+        So here a bound stays unless values are found at which the flow crosses it, or it would
+        leave no positive states.
         """
         totals = [t for t in (*self.populations, *self.poles) if t.xreplace(self.point) != 0]
         choices = [([t], side) for t in totals for side in (ABOVE, BELOW)[: 1 + t.is_Add]]
@@ -207,12 +208,29 @@ class LimitSets:
             while (kept := [t for t in left if not self._is_crossed(t, left, side)]) != left:
                 left = kept
             for total in left:
-                self._record(total, side)
-        rates = self.setting.rates
-        rising = (
-            any_sign([-self._gap(x), rates[x]], NONNEGATIVE) for x in self.present if self.absent
-        )
-        return all_of(self.known, *map(self._population_limits, self.populations), *rising)
+                if self._leaves_room(has_sign(side * self._gap(total), NONPOSITIVE)):
+                    self._record(total, side)
+        for limits in filter(self._leaves_room, map(self._population_limits, self.populations)):
+            self.known = all_of(self.known, limits)
+        return all_of(self.known, *map(self._state_limit, self.present))
+
+    def _leaves_room(self, bound: Formula) -> bool:
+        return not self._holds(implies(bound, any_sign(self.setting.states, ZERO)))
+
+    def _state_limit(self, x: sympy.Symbol) -> Formula:
+        """A state that is falling from above the point may be beyond some wider bound.
+
+        For a point on a face, it is taken to be. Otherwise the bound is the level that the state
+        would reach alone, as in x ≤ K for a prey, if that is not below the point.
+        """
+        rate = self.setting.rates[x]
+        alone = rate.xreplace({y: sympy.S.Zero for y in self.setting.states if y != x})
+        rising = any_sign([-self._gap(x), rate], NONNEGATIVE)
+        if self.absent:
+            return rising
+        if is_nowhere_real(there := alone.xreplace(self.point)):
+            return TRUE
+        return any_of(rising, has_sign(alone, NONNEGATIVE), has_sign(there, NEGATIVE))
 
     def _is_crossed(self, total: sympy.Expr, totals: list[sympy.Expr], side: int) -> bool:
         inside = all_signs((side * self._gap(other) for other in totals), NONPOSITIVE)
@@ -277,7 +295,8 @@ class LimitSets:
     def prove(self, printed: sympy.Expr | None) -> list[Step] | None:
         """That the point attracts: by the `printed` function, or by weighted sums of absent states.
 
-        A printed function must hold an infected state, if the point has none.
+        A printed function must hold an infected state, if the point has none. And the bounds must
+        leave some positive states to test it on, which those of a total and its part may not.
         """
         setting, states = self.setting, self.setting.states
         cleared = [x for x in setting.infected if x in self.absent]
@@ -290,7 +309,8 @@ class LimitSets:
             self.bound([*self.populations, *self.poles, *self.present], [BELOW])
         steps = [self.step()]
         if printed is not None:
-            if not (found := self.by_lyapunov_function(printed)):
+            has_room = self.prover.finds(all_of(self.known, all_signs(states, POSITIVE)), SHARE)
+            if not (found := has_room and self.by_lyapunov_function(printed)):
                 return None
             steps += found
         absent = [x for x in self.absent if self.bounds.get(x) != ZERO]

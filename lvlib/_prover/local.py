@@ -63,7 +63,8 @@ class Linearisation(Property):
         )
         self.feasible = all_signs(point.values(), NONNEGATIVE)
         self.blocks, self.zeros = blocks(setting, setting.jacobian, setting.states)
-        on_family = self._on_family() if self.zeros else FALSE
+        is_judged = self.blocks or self.words in ("stable", "unstable")  # a node needs eigenvalues
+        on_family = self._on_family() if self.zeros and is_judged else FALSE
         self.across = 0 if on_family == FALSE else self.zeros
         self.smooth = all_of(self.smooth, on_family if self.across else TRUE)
         if free := set(setting.free):

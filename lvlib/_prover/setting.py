@@ -30,6 +30,8 @@ from .._algebra import (
     is_nowhere_real,
     is_true,
     lowest_terms,
+    negation,
+    nodes,
     sample,
     substitute,
     substitute_in,
@@ -111,6 +113,20 @@ class Setting:
     def exists(self, point: Point) -> Formula:
         """The point is real, and the equations are defined there."""
         return all_of(defined(point.values()), substitute_in(defined(self.rates.values()), point))
+
+    def has_whole_power(self, values: Values) -> bool:
+        """Whether a power such as aⁿ is real here only because n is whole, as in (-1)² and 0⁰.
+
+        `defined` counts those as undefined, so such values can refute nothing.
+        """
+        conditions = self.gaps((*self.theorem.given, *(self.theorem.iff or ())), named=True)
+        parts = nodes([*self.rates.values(), *self.point.values(), *(gap for gap, _ in conditions)])
+        powers = (p.xreplace(self.point) for p in parts if p.is_Pow and not p.exp.is_number)
+        return any(
+            is_true(negation(defined([power])), values) and substitute(power, values).is_real
+            for power in powers
+            if power.free_symbols <= {*values}
+        )
 
     def at_rest(self, point: Point) -> Formula:
         rates = (rate.xreplace(point) for rate in self.rates.values())

@@ -243,7 +243,7 @@ class Direction:
     def _reason(self, values: Values) -> str | None:
         """The kind of reason for which these values certainly are a counterexample, if they are."""
         found = is_true(self.given, values) and self.subject.reason(values, not self.truth)
-        return found.split()[0] if found else None
+        return found.split()[0] if found and not self.setting.has_whole_power(values) else None
 
     def _counterexample(self, values: Values, why: str) -> Counterexample:
         return Counterexample(values, why, not self.truth, self.subject.describe(values))

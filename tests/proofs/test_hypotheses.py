@@ -62,6 +62,8 @@ def threshold(infected, at=(1, 0, 0, 0), **keys):
     family_has_a_dimension_for_each_zero=("y; 0", {}),
     family_passes_through_the_point=("x^2*(1 - y); -y*(1 - y)", {}),
     family_reaches_the_point=("x^2*max(1 - x/a, 0)", {}),
+    a_node_has_eigenvalues=("0", {"stability": "unstable node"}),
+    a_centre_has_eigenvalues=("0; 0", {"stability": "centre"}),
     r0_is_taken_at_the_point=("0; b*x*y - y", threshold("y", (2, 0), healthy={"x": 1})),
     r0_has_no_other_source=("1 - x; b*x*y - y + 4*z; y - z", threshold("y")),
     r0_has_no_negative_gain=(
@@ -195,6 +197,7 @@ def test_what_needs_order_1_is_not_proved_below_it(rates, keys):
         (SIS, "y*(1 - y)^2"),
         (f"{SIS}; -z", "z"),  # it says nothing of the infection
         ("1 - x; -y - b*x*y", "y + 1 - x"),  # it is lower at x > 1
+        ("1 - x + z; -y; -2*z", "y*((y - 1)^2 + 0.01)"),  # x + y + z = 1 = x + z leaves no y
     ],
 )
 def test_a_wrong_function_is_not_certified(rates, function):
@@ -221,6 +224,8 @@ def test_a_wrong_function_is_not_certified(rates, function):
         "x*(b*exp(-x) - x - a)",
         {"endemic_points": 0, "infected": "x", "given": "b < a"},
     ),
+    whole_power_is_real=("(1 - b)^a - x", {"at": "(1 - b)^a", "given": "a == 2"}),
+    zero_to_the_zero_is_real=("x*(x^a - 2)", {"given": "a == 0", "ranges": {"a": (0, 2)}}),
     boundary_is_left_out=("(b - a)*x", {"iff": "a >= b"}),
 )
 def test_a_true_theorem_is_not_refuted(rates, keys):
@@ -246,6 +251,21 @@ def test_a_function_is_not_refuted_where_a_wider_bound_may_hold():
     rates = "1 - b*x*y - 2*x + a*y; b*x*y - (a + 1)*y; x - z"
     theorem = stated(rates, (0.5, 0, 0.5), "y", "R0 < 1", stability=GLOBAL, lyapunov="y")
     assert not settle(replace(theorem, topic="lyapunov"), 20).counterexample
+
+
+def test_a_function_is_refuted_although_bounds_leave_no_positive_states():
+    theorem = stated("1 - x + z; 3*w - y; -2*z; -4*w", (1, 0, 0, 0), stability=GLOBAL, lyapunov="y")
+    assert settle(replace(theorem, topic="lyapunov"), 20).counterexample.reason == "rises"
+
+
+def test_a_function_is_not_refuted_beyond_a_carrying_capacity():
+    def refutation(function):
+        rates = "x*(1 - x - y); y*(x - 0.5)"
+        theorem = stated(rates, 0.5, stability=GLOBAL, lyapunov=function)
+        return settle(replace(theorem, topic="lyapunov"), 20).counterexample
+
+    assert not refutation("x + y - log(x)/2 - log(y)/2 - max(x - 1, 0)^3")
+    assert refutation("x + y - log(x)/2 - log(y)/2 - max(x - 0.6, 0)^3")
 
 
 @table(
