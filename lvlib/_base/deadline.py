@@ -279,10 +279,11 @@ def _until_alarm(timeout: float, task: str, function: Callable[..., T], *args: A
         reason = " ".join(str(error).split()) or type(error).__name__
         if isinstance(error, ctypes.ArgumentError) and _Alarm.__name__ in reason:  # in a call to Z3
             raise _too_late(task, timeout) from None
-        explained = isinstance(error, AlgebraError) and reason.startswith("SymPy")
+        explained = isinstance(error, AlgebraError) and reason.startswith(("SymPy", "lvlib"))
         if explained or not (isinstance(error, AnalysisError) or _sympy_gave_up(error)):
             raise
-        raise AlgebraError(f"SymPy could not finish {task}: {reason}") from None
+        who = "lvlib" if isinstance(error, AnalysisError) else "SymPy"
+        raise AlgebraError(f"{who} could not finish {task}: {reason}") from None
 
 
 def _sympy_gave_up(error: Exception) -> bool:

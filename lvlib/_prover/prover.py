@@ -30,7 +30,7 @@ _SOUGHT = {
     **dict.fromkeys(("moving", "absent", "family", "escape"), ""),
     **dict.fromkeys(("coordinates", "zero"), "coordinates that are not positive"),
     **dict.fromkeys(("rises", "lower"), "states at which the function rises or is too low"),
-    "rival": "other equilibria",
+    "rival": "other equilibria that are positive or stable",
     "count": "another number of endemic equilibria",
     **dict.fromkeys(("exit", "pole"), "a way out of the region"),
 }

@@ -69,7 +69,7 @@ class Outcome:
     the point, and `vacuous` says that no values meet the hypothesis.
 
     The rest says what was done where nothing was settled. `tried` sets of values met the hypothesis
-    and were searched for each thing in `sought`, a noun phrase such as "other equilibria"; both are
+    and were searched for each thing in `sought`, a noun phrase such as "a way out"; both are
     empty if no search took place. `timed_out` names the steps that ran out of time, "the search" or
     "the proof". `obstacles` are clauses on what else stopped a step, or could not be searched for.
     """

@@ -47,3 +47,15 @@ def test_an_open_theorem_says_what_happened(monkeypatch, outcome, said, unsaid):
     claim = check_theorem(HELPING, region=BOX)
     assert claim.verdict == "untestable" and not claim.is_fault
     assert said in claim.finding and unsaid not in claim.finding
+
+
+def test_a_rival_with_zero_eigenvalues_is_said_to_lie_in_a_family():
+    sir = Model({"S": "-b*S*I", "I": "b*S*I - I", "R": "I"}, {"b": 0.5})
+    at = {"S": 1, "I": 0, "R": 0}
+    claim = check_theorem(sir, at=at, stability="globally stable", given="b < 1")
+    assert "with zeros only along a family of equilibria" in claim.finding
+
+
+def test_sympy_is_not_blamed_for_a_missing_derivative():
+    claim = check_theorem(Model({"x": "sqrt(x)"}, {}), at={"x": 0}, stability="stable")
+    assert "no derivative" in claim.finding and "SymPy" not in claim.finding

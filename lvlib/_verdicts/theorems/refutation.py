@@ -84,9 +84,11 @@ class Refutation:
                 rival = self._numbers(data["rival"])
                 if min(rival.values()) > 0:
                     return f"a solution that starts at {row(rival.values())} stays there"
-                roots = ", ".join(num(z, 4) for z in self._eigenvalues(rival))
+                values = list(self._eigenvalues(rival))
+                roots = ", ".join(num(z, 4) for z in values)
+                zeros = ", with zeros only along a family of equilibria" * (0 in values)
                 return (
-                    f"the equilibrium {row(rival.values())} has the eigenvalues {roots}, so "
+                    f"the equilibrium {row(rival.values())} has the eigenvalues {roots}{zeros}, so "
                     "positive starts near it never come to the point"
                 )
             case "pole":
