@@ -3,8 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-# Each file stays with one worker, so that what its tests share is set up once.
-ALL_CORES := --numprocesses logical --dist loadfile
+PYTEST := $(BIN)/python -m pytest --numprocesses logical
 
 .PHONY: book test check lint accept bench data
 
@@ -12,10 +11,11 @@ book: $(VENV)/.compiled
 	$(BIN)/lvlib build $(ARGS)
 
 test: $(VENV)/.installed $(VENV)/.compiled
-	$(BIN)/python -m pytest $(ALL_CORES) $(ARGS)
+	$(PYTEST) --dist worksteal $(ARGS)
 
+# Each file stays with one worker, so that the environment which its tests share is made once.
 check: $(VENV)/.installed book
-	$(BIN)/python -m pytest $(ALL_CORES) tests/end_to_end
+	$(PYTEST) --dist loadfile tests/end_to_end
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check

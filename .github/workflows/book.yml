@@ -64,7 +64,7 @@ jobs:
           cache: pip
       - run: python -m pip install ${{ matrix.pins }} -e ".[book,test]"
       - run: python -m lvlib._solvers
-      - run: python -m pytest -n logical --dist loadfile --ignore tests/book
+      - run: python -m pytest -n logical --dist worksteal --ignore tests/book
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'

@@ -85,11 +85,12 @@ def test_the_ledger_downloads_agree_and_lead_to_the_evidence(built):
         "url": "chapters/later.html#decay-fast",
         "basis": "values",
         "stated": True,
+        "close_call": None,
     }
     assert verdicts(built) == {"decay-falls": "holds", "decay-fast": "fails"}
     assert page(built, "chapters/later").find(id="decay-fast")
     rows = csv.DictReader(site(built)["claims.csv"].decode("utf-8-sig").splitlines(keepends=True))
-    assert rows.fieldnames[-3:] == ["url", "basis", "stated"]
+    assert rows.fieldnames[-4:] == ["url", "basis", "stated", "close_call"]
     assert list(rows) == [claim | {"stated": "True"} for claim in ledger["claims"]]
 
 

@@ -189,7 +189,7 @@ def test_a_blow_up_in_part_of_the_bounds_is_survived():
         ({"order": [0.5], "free": {"order": (0.1, 1)}}, "shared by all states"),
         ({"starts": 0}, "starts must be"),
         ({"level": 95}, "level must be"),
-        ({"frame": FALLING[:0]}, "no rows"),
+        ({"frame": FALLING.iloc[:0]}, "no rows"),
         ({"frame": FALLING.iloc[:1]}, "no observation after"),
         ({"frame": FALLING * np.nan}, "has no observations"),
         ({"frame": FALLING * np.inf}, "infinite"),

@@ -149,7 +149,7 @@ def test_only_an_interval_that_fills_the_bounds_is_called_undetermined():
     slight = fit_decay(FALLING * 0 + 7.98 + noise)  # a rate that is known to be near zero
     assert slight.intervals["k"][0] == 0 and slight.intervals["k"][1] < 1e-3 and not slight.warnings
     logistic = lvlib.Model({"y": "k*y*(1 - y/K)"}, {"k": 1, "K": 100})
-    early = 64 / FALLING[:10] + noise[:10]
+    early = 64 / FALLING.iloc[:10] + noise[:10]
     with pytest.warns(FitWarning, match="cannot determine K: it could be anywhere from .* to inf"):
         fit_decay(early, logistic, free={"k": (0, 2), "K": (10, np.inf)}, errors="independent")
 

@@ -201,7 +201,7 @@ def test_a_check_keeps_what_the_first_run_found():
     """The pulse hides behind a state, so that the equations do not give its time away."""
     model = Model({"y": "exp(-((x - c)/5e-4)^2)", "x": "1 - x"}, {"c": 0})
     found_at_first = 0
-    for c in np.linspace(0.2, 0.8, 150):
+    for c in np.linspace(0.2, 0.8, 500):  # the first run meets few of them, by chance
         problem = pose(model.with_params(c=c), [1, 0], (0, 3), 1.0, 1e-8, None, None, None)
         right = 1 + 5e-4 * sqrt(pi) / (1 - c) * (1 + (5e-4 / (1 - c)) ** 2 / 2)
         first = take_steps(problem, code_for(model))
