@@ -91,7 +91,9 @@ def test_the_ledger_downloads_agree_and_lead_to_the_evidence(built):
     assert page(built, "chapters/later").find(id="decay-fast")
     rows = csv.DictReader(site(built)["claims.csv"].decode("utf-8-sig").splitlines(keepends=True))
     assert rows.fieldnames[-4:] == ["url", "basis", "stated", "close_call"]
-    assert list(rows) == [claim | {"stated": "True"} for claim in ledger["claims"]]
+    assert list(rows) == [
+        claim | {"stated": "True", "close_call": ""} for claim in ledger["claims"]
+    ]
 
 
 def test_a_papers_table_holds_the_claims_that_other_chapters_record(built):
